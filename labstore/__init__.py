@@ -1,0 +1,1 @@
+"""Units, recordings, importers and the catalogue. Knows nothing of friction."""

@@ -1,0 +1,1 @@
+"""Other machines' files: each format is read into a `RawTable`, whose columns are then given roles."""

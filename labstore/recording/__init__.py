@@ -1,0 +1,1 @@
+"""The append-only recording format, as docs/recording-format.md describes it."""

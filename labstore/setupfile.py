@@ -1,0 +1,85 @@
+"""The setup file: what a data file cannot say about itself."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import Field, StrictInt, field_validator, model_validator
+
+from labstore.errors import InputError
+from labstore.roles import Role
+from labstore.tomlfile import Area, Inertia, Length, Pressure, TomlTable
+from labstore.units import parse
+
+
+class ColumnChoice(TomlTable):
+    """A column by heading or by position, counted from 1, and its unit where the file gives none."""
+
+    column: str | StrictInt
+    unit: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_column(cls, data: Any) -> Any:
+        return data if isinstance(data, Mapping | ColumnChoice) else {"column": data}
+
+
+class Actuator(TomlTable):
+    """The pistons that turn a line pressure into the force on one pad, shoe or pack."""
+
+    piston_diameter: Annotated[Length, Field(gt=0)] | None = None
+    piston_area: Annotated[Area, Field(gt=0)] | None = None
+    pistons: int = Field(default=1, ge=1)
+    threshold_pressure: Pressure = Field(default=0.0, ge=0)  # spent on return springs and seals
+
+    @model_validator(mode="after")
+    def _one_size(self) -> Self:
+        if (self.piston_diameter is None) == (self.piston_area is None):
+            raise InputError("give either piston_diameter or piston_area.")
+        return self
+
+    @property
+    def area(self) -> float:
+        return self.pistons * (self.piston_area or math.pi / 4 * (self.piston_diameter or 0.0) ** 2)
+
+
+class Specimen(TomlTable):
+    name: str | None = None
+    material: str | None = None
+    lot: str | None = None
+    customer: str | None = None
+    notes: str | None = None
+
+
+class Setup(TomlTable):
+    procedure: str | None = None
+    inertia: Annotated[Inertia, Field(gt=0)] | None = None
+    sliding_radius: Annotated[Length, Field(gt=0)] | None = None  # turns a speed into a sliding speed
+    channels: dict[Role, ColumnChoice] = Field(default_factory=dict)
+    constants: dict[Role, float] = Field(default_factory=dict)
+    brake: dict[str, Any] | None = None  # checked by the brake's model
+    actuator: Actuator | None = None
+    specimen: Specimen = Field(default_factory=Specimen)
+    parameters: dict[str, str | int | float | bool] = Field(default_factory=dict)  # checked by the procedure
+    measurements: dict[str, str | list[str]] = Field(default_factory=dict)
+
+    @field_validator("constants", mode="before")
+    @classmethod
+    def _constants_in_si(cls, constants: Any) -> Any:
+        if not isinstance(constants, Mapping):
+            return constants
+        if fixed := {Role.TIME, Role.SECTION} & set(constants):
+            raise InputError(f"{fixed.pop()} cannot be a constant. Name its column under [channels].")
+        known = set(Role)
+        return {
+            role: parse(text, Role(role).kind) if role in known else 0 for role, text in constants.items()
+        }
+
+
+def merge_setups(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
+    """Lay one setup over another. A brake or an actuator is replaced whole: their keys belong together."""
+    merged = {**base, **over}
+    for table in ("channels", "constants", "specimen", "parameters", "measurements"):
+        if isinstance(base.get(table), Mapping) and isinstance(over.get(table), Mapping):
+            merged[table] = {**base[table], **over[table]}
+    return merged

@@ -1,0 +1,162 @@
+"""Units at the edges: parse what people type and format what they read. Inside, all is SI (with °C)."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from labstore.errors import InputError
+from labstore.kinds import Kind, UnitSystem
+
+if TYPE_CHECKING:
+    import pint
+
+Floats: TypeAlias = NDArray[np.float64]
+Values = TypeVar("Values", float, Floats)
+
+NOT_KNOWN = "–"
+
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+# Pint evaluates arithmetic, so it is shown only names and small powers.
+_FACTOR = r"[(]*[^\W\d]+(?:\^-?\d(?:\.\d+)?)?[)]*"
+_PLAIN_UNIT = re.compile(rf"(?:1|{_FACTOR})(?:(?:\s*[*/]\s*|\s+){_FACTOR}){{0,7}}")
+
+
+@cache
+def _registry() -> "pint.UnitRegistry[Any]":
+    import pint  # half a second, which commands that convert nothing should not pay
+
+    return pint.UnitRegistry()
+
+
+def _pint_name(unit: str, kind: Kind) -> str | None:
+    written = unicodedata.normalize("NFKC", unit.replace("º", "°")).strip().replace("−", "-")
+    if known := kind.spellings.get(re.sub(r"[\s.·*⋅]", "", written.lower()) or "1"):
+        return known
+    written = re.sub(r"[·⋅]|\.(?!\d)", "*", written.replace("**", "^"))
+    written = re.sub(r"(?<=[^\W\d])(-?\d)", r"^\1", written)
+    return None if kind.closed or not _PLAIN_UNIT.fullmatch(written) else written
+
+
+@cache
+def _conversion(unit: str, kind: Kind) -> tuple[float, float]:
+    """Scale and offset that take a value in `unit` to the kind's own unit."""
+    problem = InputError(f'"{unit}" is not a unit of {kind.name}. {_examples(kind)}')
+    name = _pint_name(unit, kind)
+    if name is None:
+        raise problem
+    own = "dimensionless" if kind.unit == "1" else kind.unit
+    try:
+        zero, thousand = (float(_registry().Quantity(x, name).to(own).magnitude) for x in (0.0, 1000.0))
+    except Exception as error:  # Pint's parser raises many unrelated types
+        raise problem from error
+    return (thousand - zero) / 1000, zero
+
+
+def _examples(kind: Kind) -> str:
+    units = dict.fromkeys(f'"{shown.unit or "-"}"' for shown in (kind.si, kind.us))
+    return f"Use one such as {' or '.join(units)}."
+
+
+def is_unit(unit: str, kind: Kind) -> bool:
+    try:
+        _conversion(unit, kind)
+    except InputError:
+        return False
+    return True
+
+
+def to_si(values: Values, unit: str, kind: Kind) -> Values:
+    """
+    >>> from labstore.kinds import TEMPERATURE
+    >>> round(to_si(212.0, "F", TEMPERATURE), 9)
+    100.0
+    """
+    if unit == kind.unit:
+        return values
+    scale, offset = _conversion(unit, kind)
+    return values * scale + offset
+
+
+def from_si(values: Values, unit: str, kind: Kind) -> Values:
+    if unit == kind.unit:
+        return values
+    scale, offset = _conversion(unit, kind)
+    return (values - offset) / scale
+
+
+def split_quantity(text: str) -> tuple[float, str]:
+    """The number and the unit of a text such as "150 lbf"."""
+    match = _QUANTITY.fullmatch(text)
+    if not match or not math.isfinite(float(match[1])):
+        raise InputError(f'"{text}" is not a number with a unit, such as "150 lbf".')
+    if match[2].startswith(","):
+        raise InputError(f'"{text}" has a comma in its number. Use a decimal point and no separators.')
+    return float(match[1]), match[2]
+
+
+def parse(text: object, kind: Kind) -> float:
+    """A typed quantity in SI. A bare number is refused unless the kind has no unit.
+
+    >>> from labstore.kinds import FORCE
+    >>> round(parse("150 lbf", FORCE), 2)
+    667.23
+    """
+    if isinstance(text, Quantity):
+        if text.kind.unit != kind.unit:
+            raise InputError(f"{text} is a {text.kind.name}, where a {kind.name} is needed.")
+        return text.value
+    number, unit = split_quantity(str(text))
+    if not unit and kind.unit != "1":
+        raise InputError(f'{text} has no unit. Write it as, for example, "{number:g} {kind.si.unit}".')
+    return to_si(number, unit, kind)
+
+
+def format_number(value: float | None, kind: Kind, system: UnitSystem, decimals: int | None = None) -> str:
+    """An SI value in the system's display unit, without the unit's symbol."""
+    if value is None or not math.isfinite(value):
+        return NOT_KNOWN
+    shown = kind.shown(system)
+    number = from_si(float(value), shown.unit, kind)
+    decimals = shown.decimals if decimals is None else decimals
+    if decimals is not None:
+        return f"{number:z.{decimals}f}"
+    return f"{number:.0f}" if 1e4 <= abs(number) < 1e7 else f"{number:z.4g}"
+
+
+def format_duration(seconds: float) -> str:
+    """
+    >>> format_duration(3725)
+    '1:02:05'
+    """
+    minutes, second = divmod(round(abs(seconds)), 60)
+    return f"{'-' if seconds <= -0.5 else ''}{minutes // 60}:{minutes % 60:02}:{second:02}"
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """An SI value that knows its kind, so that it can be shown in either system of units."""
+
+    value: float
+    kind: Kind
+    decimals: int | None = None
+
+    def text(self, system: UnitSystem = UnitSystem.SI) -> str:
+        number = format_number(self.value, self.kind, system, self.decimals)
+        if self.decimals is None and self.kind.unit != "1" and "e" not in number:
+            number = number.removesuffix(".0")
+        unit = self.kind.shown(system).unit
+        return f"{number} {unit}" if unit and number != NOT_KNOWN else number
+
+    def __str__(self) -> str:
+        return self.text()
+
+    def __mul__(self, factor: float) -> "Quantity":
+        return Quantity(self.value * factor, self.kind, self.decimals)
+
+    __rmul__ = __mul__
