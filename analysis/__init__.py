@@ -1,0 +1,1 @@
+"""Pure computation. Knows nothing of hardware, databases, screens or any one standard."""

@@ -1,0 +1,1 @@
+"""Rig files, drivers, control loops and interlocks. Knows nothing of any procedure."""

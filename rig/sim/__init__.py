@@ -1,0 +1,1 @@
+"""Simulated machines. Their constants are plausible, and describe no real machine or material."""
