@@ -1,0 +1,1 @@
+"""Procedures: the step language, the runner, the audit, and each standard with its evaluation."""

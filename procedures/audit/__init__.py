@@ -1,0 +1,1 @@
+"""Holding a recording against the schedule that it was meant to follow."""

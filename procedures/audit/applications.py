@@ -1,0 +1,90 @@
+"""The applications that a log holds, each with the section that it belongs to."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from analysis.events import Pulse, find_pulses, loaded_threshold, sample_interval, steady_rows, without_spikes
+from labstore.roles import Role
+from labstore.signals import Signals
+from labstore.source import Mark
+from labstore.units import Floats
+from procedures.expected import Expected
+
+SHORTEST_APPLICATION = 2.0  # s; anything briefer is a bump, or the tail of the one before
+_ORDINALS = {"1": "first", "2": "second", "3": "third"}
+
+
+@dataclass(frozen=True)
+class Application:
+    pulse: Pulse
+    steady: slice
+    section: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Log:
+    """Signals made ready for the audit and for reading."""
+
+    signals: Signals
+    role: Role
+    temperature: Floats | None  # without spikes
+    interval: float
+    applications: Sequence[Application]
+
+    def of(self, section: str) -> list[Application]:
+        return [application for application in self.applications if application.section == section]
+
+    def start_temperature(self, application: Application) -> float:
+        return np.nan if self.temperature is None else float(self.temperature[application.pulse.rows.start])
+
+    def peak_temperature(self, application: Application) -> float:
+        """Up to the first row after the release: a machine lets go on the sample that shows its target."""
+        rows = slice(application.pulse.rows.start, application.pulse.rows.stop + 1)
+        return np.nan if self.temperature is None else float(self.temperature[rows].max())
+
+
+def _words(label: str) -> list[str]:
+    words = re.findall(r"\d+|[^\W\d_]+", re.sub(r"(?<=\d)(st|nd|rd|th)", "", label.casefold()))
+    return [_ORDINALS.get(word, word) for word in words]
+
+
+def section_named(label: str, sections: Collection[str]) -> str | None:
+    """The section that a label means, in any case, spacing or order of its words.
+
+    >>> [section_named(label, ["first_fade", "second_fade"]) for label in ("2nd Fade", "FADE-1", "cool")]
+    ['second_fade', 'first_fade', None]
+    """
+    if label in sections:
+        return label
+    words = _words(label)
+    for section in sections:
+        if sorted(_words(section)) == sorted(words) or "".join(_words(section)) == "".join(words):
+            return section
+    return None
+
+
+def find_applications(signals: Signals, marks: Sequence[Mark], schedule: Sequence[Expected]) -> Log:
+    """Applications get the section that is marked at their middle, and none where there is no such mark."""
+    role, settling = schedule[0].role, schedule[0].tolerances.settling
+    time, load = signals.time, signals[role]
+    names = {wanted.section for wanted in schedule}
+    known = [(mark, name) for mark in marks if (name := section_named(mark.label, names))]
+    cuts = np.array([edge for mark, _ in known for edge in (mark.start, mark.stop)], dtype=np.intp)
+    threshold = min(loaded_threshold(load), min(wanted.level for wanted in schedule) / 2)
+    shortest = min(SHORTEST_APPLICATION, *((wanted.shortest or np.inf) / 2 for wanted in schedule))
+    applications = []
+    for pulse in find_pulses(time, load, threshold, shortest=shortest, cuts=cuts):
+        middle = (pulse.rows.start + pulse.rows.stop) // 2
+        section = next((name for mark, name in known if mark.start <= middle < mark.stop), "")
+        applications.append(Application(pulse, steady_rows(time, load, pulse, settling), section))
+    temperature = signals.get(Role.TEMPERATURE)
+    smooth = None if temperature is None else without_spikes(temperature)
+    return Log(signals, role, smooth, sample_interval(time), applications)
+
+
+def with_sections(log: Log, sections: Sequence[str]) -> Log:
+    pairs = zip(log.applications, sections, strict=True)
+    return replace(log, applications=[replace(application, section=name) for application, name in pairs])

@@ -1,0 +1,162 @@
+"""Steady sliding of any kind, such as a pin on a disc: mu against time and distance, run-in, steady mu."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from analysis.events import loaded_threshold
+from analysis.running_in import FEWEST_SAMPLES, end_of_running_in
+from analysis.thinning import thinned
+from labstore.errors import InputError
+from labstore.exhibits import Chapter, Chart, Fact, Guide, Phrase, Scale, Series
+from labstore.kinds import COUNT, DISTANCE, FORCE, RATIO, TEMPERATURE, TIME
+from labstore.roles import Role
+from labstore.signals import Signals
+from labstore.source import Source
+from labstore.units import Floats, Quantity
+from procedures.audit.ending import is_unfinished
+from procedures.audit.schedule import audit
+from procedures.findings import Findings
+from procedures.parameters import Parameters, amount
+from procedures.procedure import Plan, Procedure
+from procedures.sliding import load_sliding, without_gaps
+from procedures.steps.base import Step
+from procedures.steps.conditions import Elapsed
+from procedures.steps.friction import Drag
+from procedures.steps.groups import Section
+from procedures.steps.setpoints import Set
+
+_MU = Scale("µ", RATIO, span=(0.0, 0.1))
+
+METHOD = (
+    "Mu is the friction force over the load, row by row. A row is loaded when its load is above 15 % of the "
+    "loads near the record's highest. The mean and the sample deviation are taken over all loaded rows.",
+    "Running-in ends where cutting off the start leaves the mean of the rest with the least standard error "
+    "(the MSER rule). Steady mu is the mean from there on. If that point lies in the second half of the "
+    "record, mu has not settled and no steady value is given.",
+    "Distance is the sliding speed integrated over the time under load.",
+)
+
+
+class DragParameters(Parameters):
+    load = amount("100 N", "Load")
+    speed = amount("200 rpm", "Speed")
+    duration = amount("10 min", "Time under load")
+
+
+def schedule(p: DragParameters) -> Sequence[Step]:
+    return [Section("drag", Drag(load=p.load, speed=p.speed, until=Elapsed(p.duration)), Set(speed="0 rpm"))]
+
+
+def evaluate_drag(source: Source, plan: Plan[Any]) -> Findings:
+    turning = [Role.SPEED] if source.setup.sliding_radius or source.manifest else []
+    data = load_sliding(source, Role.SLIDING_SPEED, Role.TEMPERATURE, *turning)
+    source.require(data, Role.TIME, purpose="a drag test")
+    if Role.MU not in data.signals:
+        source.require(data, Role.FRICTION_FORCE, Role.NORMAL_FORCE, purpose="mu")
+    data = without_gaps(data, (Role.NORMAL_FORCE, Role.FRICTION_FORCE, Role.MU))
+    signals = data.signals
+    load = signals.get(Role.NORMAL_FORCE)
+    loaded = np.ones(len(signals), dtype=bool) if load is None else load > loaded_threshold(load)
+    if not loaded.any() and not is_unfinished(source):
+        raise InputError(
+            f"{source.path}: no row is under load. Check the column for normal_force and its sign."
+        )
+
+    time = signals.time[loaded]
+    mu = signals[Role.MU] if load is None else signals[Role.FRICTION_FORCE][loaded] / load[loaded]
+    warnings: list[Phrase] = []
+    if len(mu) and mu.mean() < 0:
+        mu = -mu
+        warnings.append("Friction was logged as negative. Its sign was reversed.")
+    distance = _distance(signals, loaded, source.setup.sliding_radius)
+    settled = end_of_running_in(mu)
+    if settled is None:
+        cause = "There are too few samples" if len(mu) < FEWEST_SAMPLES else "Mu was still drifting"
+        warnings.append(f"{cause} to give a steady value.")
+    results = {
+        "mean_mu": float(mu.mean()) if len(mu) else None,
+        "sd_mu": float(mu.std(ddof=1)) if len(mu) > 1 else None,
+        "samples": len(mu),
+        "steady_mu": None if settled is None else float(mu[settled:].mean()),
+        "run_in_s": None if settled is None else float(time[settled] - time[0]),
+        "run_in_m": None if settled is None or distance is None else float(distance[settled]),
+        "duration_s": float(time[-1] - time[0]) if len(mu) else None,
+        "distance_m": None if distance is None else float(distance[-1]),
+        "mean_load_N": None if load is None or not len(mu) else float(load[loaded].mean()),
+    }
+    if idle := int((~loaded).sum()):
+        data = replace(data, rows_left_out={**data.rows_left_out, "not under load": idle})
+    # Only a run of this very plan has a schedule to be held against.
+    audited = bool(
+        plan.expected and source.manifest and source.manifest.procedure.get("name") == plan.procedure.name
+    )
+    charts = _charts(time, mu, distance, settled, signals, loaded) if len(mu) else []
+    return Findings(
+        results,
+        headline=_facts(results, ("Steady µ", "steady_mu", RATIO), ("Mean µ", "mean_mu", RATIO)),
+        summary=_facts(
+            results,
+            ("Deviation of µ", "sd_mu", RATIO),
+            ("Running-in", "run_in_s", TIME),
+            ("Time under load", "duration_s", TIME),
+            ("Distance", "distance_m", DISTANCE),
+            ("Mean load", "mean_load_N", FORCE),
+            ("Loaded samples", "samples", COUNT),
+        ),
+        data=data,
+        audited=audited,
+        deviations=audit(signals, data.marks, plan.expected).deviations if audited else (),
+        warnings=warnings,
+        overview=charts[0] if charts else None,
+        chapters=[Chapter("Curves", charts[1:])] if charts[1:] else [],
+        method=METHOD,
+    )
+
+
+def _facts(results: dict[str, Any], *wanted: tuple[str, str, Any]) -> list[Fact]:
+    return [
+        Fact(label, None if results[key] is None else Quantity(results[key], kind))
+        for label, key, kind in wanted
+    ]
+
+
+def _distance(signals: Signals, loaded: Any, radius: float | None) -> Floats | None:
+    """The distance slid up to each loaded row."""
+    speed = signals.get(Role.SLIDING_SPEED)
+    if speed is None and radius and Role.SPEED in signals:
+        speed = signals[Role.SPEED] * radius
+    if speed is None or not loaded.any() or not (known := np.isfinite(speed)).any():
+        return None
+    speed = np.abs(np.interp(signals.time, signals.time[known], speed[known]))
+    steps = np.diff(signals.time) * (speed[1:] + speed[:-1]) / 2 * (loaded[1:] & loaded[:-1])
+    distance: Floats = np.r_[0.0, np.cumsum(steps)][loaded]
+    return distance
+
+
+def _charts(
+    time: Floats, mu: Floats, distance: Floats | None, settled: int | None, signals: Signals, loaded: Any
+) -> list[Chart]:
+    def chart(title: str, scale: Scale, x: Floats) -> Chart:
+        guides = [Guide("end of running-in", x=float(x[settled]))] if settled else []
+        return Chart(title, scale, _MU, [Series("", *thinned(x, mu))], guides=guides)
+
+    charts = [chart("Friction against time", Scale("Time", TIME), time)]
+    if distance is not None:
+        charts.append(chart("Friction against distance", Scale("Distance", DISTANCE), distance))
+    if Role.TEMPERATURE in signals:
+        curve = Series("", *thinned(time, signals[Role.TEMPERATURE][loaded]), colour=1)
+        charts.append(Chart("Temperature", Scale("Time", TIME), Scale("Temperature", TEMPERATURE), [curve]))
+    return charts
+
+
+DRAG = Procedure(
+    name="drag",
+    title="Steady sliding test",
+    parameters=DragParameters,
+    schedule=schedule,
+    evaluate=evaluate_drag,
+    standing="This test follows no standard. Its conditions are the lab's own.",
+)

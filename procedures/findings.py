@@ -1,0 +1,52 @@
+"""What an evaluation finds: one typed result for the terminal, JSON, the PDF and the app."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+from labstore.exhibits import Chapter, Chart, Fact, Phrase
+from labstore.source import Data
+from labstore.units import Quantity
+
+
+class Conformance(StrEnum):
+    CONFORMING = "conforming"
+    DEVIATING = "deviating"
+    INCOMPLETE = "incomplete"
+    UNCHECKED = "unchecked"
+
+
+@dataclass(frozen=True)
+class Deviation:
+    """One way in which a test left its schedule."""
+
+    topic: str  # such as "load", "duration" or "modification"
+    message: Phrase
+    section: str = ""
+    time: float | None = None
+    expected: Quantity | None = None
+    measured: Quantity | None = None
+    unfinished: bool = False  # a part of the test is missing, rather than off
+
+
+@dataclass(frozen=True)
+class Findings:
+    results: Mapping[str, Any]  # for JSON: keys carry their unit, and None stands for not known
+    headline: Sequence[Fact]  # the answer, most important first
+    data: Data
+    audited: bool = False  # whether the data could be held against a schedule
+    deviations: Sequence[Deviation] = ()
+    warnings: Sequence[Phrase] = ()
+    summary: Sequence[Fact] = ()  # lesser figures for the first page
+    overview: Chart | None = None  # the chart for the first page
+    chapters: Sequence[Chapter] = ()
+    method: Sequence[Phrase] = ()
+
+
+def conformance_of(deviations: Sequence[Deviation], audited: bool) -> Conformance:
+    if any(deviation.unfinished for deviation in deviations):
+        return Conformance.INCOMPLETE
+    if deviations:
+        return Conformance.DEVIATING
+    return Conformance.CONFORMING if audited else Conformance.UNCHECKED

@@ -1,0 +1,130 @@
+"""J661's plot sheet and tables."""
+
+from collections.abc import Mapping, Sequence
+
+from labstore.exhibits import Cell, Chapter, Chart, Exhibit, Guide, Scale, Series, Style, Table
+from labstore.kinds import COUNT, PERCENT, RATIO, TEMPERATURE, TIME
+from labstore.units import Quantity
+from procedures.j661.code import HOT_POINTS, NORMAL_POINTS, UPPER_LIMITS
+from procedures.j661.figures import Loss, fade_and_recovery
+from procedures.j661.readings import Basis, Reading, Readings, is_listed
+from procedures.j661.schedule import CYCLING, FADE_BEFORE, POINTS, celsius
+from procedures.steps.groups import section_title
+
+_DRUM = Scale("Drum temperature", TEMPERATURE, span=(celsius(180), celsius(660)))
+
+
+def _mu_axis(readings: Readings) -> Scale:
+    """One scale for every chart, so that they can be compared by eye."""
+    return Scale("µ", RATIO, span=(0.0, max([0.6, *(reading.mu for reading in readings.all)])))
+
+
+def _plotted_at(reading: Reading) -> float:
+    if reading.basis is Basis.TEN_MINUTES and reading.temperature is not None:
+        return reading.temperature
+    return celsius(reading.point or 0)
+
+
+def _series(label: str, readings: Sequence[Reading], style: Style, colour: int) -> Series:
+    return Series(label, [_plotted_at(r) for r in readings], [r.mu for r in readings], style, colour)
+
+
+def fade_chart(readings: Readings, recovery: str, *, half_width: bool = True) -> Chart:
+    fade = FADE_BEFORE[recovery]
+    series = [Series("", *readings.curves[fade], colour=1)] if fade in readings.curves else []
+    series += [
+        _series("Fade", readings.of(fade), Style.POINTS if series else Style.LINE_AND_POINTS, 1),
+        _series("Recovery", readings.of(recovery), Style.LINE_AND_POINTS, 0),
+    ]
+    for label, points, style in (
+        ("In normal µ", NORMAL_POINTS, Style.SQUARES),
+        ("In hot µ", HOT_POINTS, Style.RINGS),
+    ):
+        used = [r for point in points if point[0] in (fade, recovery) and (r := readings.at(*point))]
+        series += [_series(label, used, style, 7)] if used else []
+    limits = [Guide(f"{name} ≤ {limit}", y=limit) for name, limit in UPPER_LIMITS.items() if name != "H"]
+    title = f"{section_title(fade)} and recovery"
+    return Chart(
+        title, _DRUM, _mu_axis(readings), series, guides=() if half_width else limits, half_width=half_width
+    )
+
+
+def _cycling_chart(readings: Readings, section: str) -> Chart:
+    found = readings.of(section)
+    typed = bool(found) and found[0].time is None
+    curve = Series("", [r.application or 0 for r in found], [r.mu for r in found], Style.LINE_AND_POINTS, 2)
+    x = Scale("Line of the sheet" if typed else "Application", COUNT, span=(0, 1))
+    return Chart(section_title(section), x, _mu_axis(readings), [curve], half_width=section != "wear")
+
+
+def plot_sheet(readings: Readings) -> Chapter:
+    charts = [fade_chart(readings, recovery) for recovery in FADE_BEFORE]
+    charts += [_cycling_chart(readings, s) for s in ("baseline", "final_baseline", "wear") if readings.of(s)]
+    return Chapter("Plot sheet", charts, own_page=True)
+
+
+def _cell(reading: Reading | None) -> Cell:
+    if reading is None:
+        return None
+    point = reading.section, reading.point
+    use = " N" if point in NORMAL_POINTS else " H" if point in HOT_POINTS else ""
+    return Quantity(reading.mu, RATIO), "*" if reading.basis is Basis.TEN_MINUTES else "", use
+
+
+def _temperature_table(readings: Readings) -> Table:
+    rows = [
+        [
+            f"{point} °F ({celsius(point):.0f} °C)",
+            *(_cell(readings.at(section, point)) if point in POINTS[section] else "" for section in POINTS),
+        ]
+        for point in POINTS["second_fade"]
+    ]
+    caption = "N: counts in normal µ. H: counts in hot µ."
+    if any(reading.basis is Basis.TEN_MINUTES for reading in readings.all):
+        caption += " *: the drum did not get this hot, so the fade's value at its time limit stands."
+    columns = [Scale("Drum temperature"), *(Scale(section_title(section)) for section in POINTS)]
+    return Table("Friction at each temperature", columns, rows, caption)
+
+
+def _cycling_table(readings: Readings) -> list[Table]:
+    typed = any(reading.time is None for reading in readings.all)
+    listed = [[r for r in readings.of(s) if typed or is_listed(r, len(readings.of(s)))] for s in CYCLING]
+    rows: list[list[Cell]] = [[] for _ in range(max(map(len, listed)))]
+    columns = []
+    for section, found in zip(CYCLING, listed, strict=True):
+        columns += [Scale(f"{section_title(section)} {'line' if typed else 'no.'}", COUNT), Scale("µ", RATIO)]
+        for place, row in enumerate(rows):
+            row.extend([found[place].application, found[place].mu] if place < len(found) else ["", ""])
+    return [Table("Friction at the end of an application", columns, rows)] if rows else []
+
+
+def tables(readings: Readings, losses: Mapping[str, Loss]) -> list[Chapter]:
+    shares = {recovery: fade_and_recovery(readings, recovery) for recovery in FADE_BEFORE}
+    fades = Table(
+        "Fade and recovery",
+        [Scale("Section"), Scale("Time taken", TIME, 0), Scale("Fade", PERCENT), Scale("Recovery", PERCENT)],
+        [
+            [section_title(fade), readings.fade_times.get(fade), shares[name].fade, shares[name].recovery]
+            for name, fade in FADE_BEFORE.items()
+        ],
+        "Fade is the drop from µ at 200 °F to the fade's lowest reading. Recovery is µ at 200 °F in the "
+        "recovery. Both are shares of the fade's µ at 200 °F.",
+    )
+    wear = Table(
+        "",
+        [Scale("Measurement"), Scale("Before"), Scale("After"), Scale("Loss"), Scale("Loss", PERCENT)],
+        [
+            [
+                loss.label,
+                *(
+                    None if v is None else Quantity(v, loss.kind)
+                    for v in (loss.before, loss.after, loss.amount)
+                ),
+                loss.share if name in ("thickness", "mass") else "",
+            ]
+            for name, loss in losses.items()
+        ],
+        "A dash is a measurement that was not taken. A negative loss is swelling or pick-up.",
+    )
+    exhibits: list[Exhibit] = [_temperature_table(readings), *_cycling_table(readings), fades]
+    return [Chapter("Readings", exhibits), Chapter("Wear", [wear])]

@@ -1,0 +1,198 @@
+"""Evaluating a J661 test, from a log or from a typed sheet."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any
+
+from labstore.exhibits import Fact, Phrase
+from labstore.kinds import PERCENT, RATIO, TIME
+from labstore.roles import Role
+from labstore.source import Data, Source
+from labstore.units import Quantity
+from procedures.audit.applications import Log
+from procedures.audit.ending import is_unfinished
+from procedures.audit.schedule import audit
+from procedures.findings import Deviation, Findings
+from procedures.j661.code import HOT_POINTS, NORMAL_POINTS, class_range, decimals_for, letter
+from procedures.j661.exhibits import fade_chart, plot_sheet, tables
+from procedures.j661.figures import Loss, fade_and_recovery, losses, mean_at
+from procedures.j661.readings import Basis, Readings, read_log
+from procedures.j661.schedule import FADE_BEFORE, POINTS, PREPARATION, J661Parameters, schedule
+from procedures.j661.sheet import read_sheet
+from procedures.procedure import Plan, Procedure
+from procedures.sliding import load_sliding, without_gaps
+from procedures.steps.groups import section_title
+
+METHOD = (
+    "Mu is the friction force over the load. An application is read at its end, and a fade point as the drum "
+    "first passes it. A fade point that is not reached in the time limit takes the value at that limit. So "
+    "does a recovery point that the drum never reached, on which the rule is silent.",
+    "Normal µ is the mean of the second fade at 200, 250, 300 and 400 °F. Hot µ is the mean of the first "
+    "recovery at 400 and 300 °F, the second fade from 450 to 650 °F, and the second recovery at 500, 400 and "
+    "300 °F. The unrounded means give the letters: C up to 0.15, D to 0.25, E to 0.35, F to 0.45, G to 0.55, "
+    "and H above.",
+)
+
+
+def evaluate_j661(source: Source, plan: Plan[J661Parameters]) -> Findings:
+    data = load_sliding(source, Role.TEMPERATURE, Role.SPEED)
+    source.require(data, Role.TEMPERATURE, purpose="J661")
+    if Role.MU not in data.signals:
+        source.require(data, Role.FRICTION_FORCE, purpose="J661")
+    if Role.TIME in data.signals:
+        return _evaluate_log(source, data, plan)
+    readings, warnings = read_sheet(source, data, plan.parameters)
+    warnings.append("A log sheet shows no load, speed or timing, so the schedule could not be audited.")
+    return _findings(source, data, readings, list(_missing_points(readings, set())), warnings, audited=False)
+
+
+def _evaluate_log(source: Source, data: Data, plan: Plan[J661Parameters]) -> Findings:
+    source.require(data, Role.NORMAL_FORCE, Role.SPEED, purpose="the audit of a J661 log")
+    data = without_gaps(data, (Role.NORMAL_FORCE, Role.FRICTION_FORCE, Role.TEMPERATURE, Role.SPEED))
+    checked = audit(data.signals, data.marks, plan.expected, preparation=PREPARATION)
+    readings = read_log(checked.log, plan.parameters)
+    reported = {deviation.section for deviation in checked.deviations if deviation.unfinished}
+    deviations = [
+        *checked.deviations,
+        *_long_pauses(checked.log, plan.parameters.longest_pause),
+        *_missing_points(readings, reported),
+        *_impossible_friction(readings),
+    ]
+    warnings = list(checked.warnings)
+    assumed = [role.label for role in source.setup.constants if role in (Role.NORMAL_FORCE, Role.SPEED)]
+    if assumed:
+        warnings.append(f"The {' and '.join(assumed)} came from the setup file, and so could not be audited.")
+    return _findings(source, data, readings, deviations, warnings, audited=not assumed)
+
+
+def _long_pauses(log: Log, longest: Quantity) -> Iterator[Deviation]:
+    for before, after in pairwise(a for a in log.applications if a.section not in PREPARATION):
+        pause = Quantity(after.pulse.start - before.pulse.end, TIME)
+        if pause.value > longest.value and before.section != after.section:
+            message = ("The test was interrupted for ", pause, " before this section.")
+            yield Deviation("interruption", message, after.section, before.pulse.end, longest, pause)
+
+
+def _missing_points(readings: Readings, reported: set[str]) -> Iterator[Deviation]:
+    """Only a point that the code needs makes the test incomplete. A sheet may leave the others out."""
+    for section, points in POINTS.items():
+        needed = [point for point in points if (section, point) in NORMAL_POINTS + HOT_POINTS]
+        missing = [str(point) for point in needed if not readings.at(section, point)]
+        if missing and section not in reported:
+            message = f"There is no reading at {', '.join(missing)} °F, which the friction code needs."
+            yield Deviation("reading", message, section, unfinished=True)
+
+
+def _impossible_friction(readings: Readings) -> Iterator[Deviation]:
+    """A dead sensor or a wrong unit would otherwise earn a C or an H."""
+    for reading in readings.all:
+        if not 0.01 <= reading.mu <= 1.5:
+            message = f"A mu of {reading.mu:.3g} cannot be right. Check the friction sensor and its unit."
+            yield Deviation("reading", message, reading.section, reading.time, unfinished=True)
+            return
+
+
+def _findings(
+    source: Source,
+    data: Data,
+    readings: Readings,
+    deviations: Sequence[Deviation],
+    warnings: Sequence[Phrase],
+    *,
+    audited: bool,
+) -> Findings:
+    normal, hot = mean_at(readings, NORMAL_POINTS), mean_at(readings, HOT_POINTS)
+    finished = not is_unfinished(source) and not any(deviation.unfinished for deviation in deviations)
+    code = letter(normal) + letter(hot) if finished and normal is not None and hot is not None else None
+    lost = losses(source)
+    second = fade_and_recovery(readings, "second_recovery")
+    return Findings(
+        {"friction_code": code, "normal_mu": normal, "hot_mu": hot, **_details(readings, lost)},
+        headline=[
+            Fact("Friction code", code, "SAE J866" if code else "none: the test is incomplete"),
+            _mean_fact("Normal µ", normal, classified=code is not None),
+            _mean_fact("Hot µ", hot, classified=code is not None),
+        ],
+        summary=[
+            Fact("Second fade", None if second.fade is None else Quantity(second.fade, PERCENT)),
+            Fact("Second recovery", None if second.recovery is None else Quantity(second.recovery, PERCENT)),
+            *(_loss_fact(lost[name]) for name in ("thickness", "mass")),
+        ],
+        data=data,
+        audited=audited,
+        deviations=deviations,
+        warnings=[*warnings, *_substitutions(readings)],
+        overview=fade_chart(readings, "second_recovery", half_width=False)
+        if readings.of("second_fade")
+        else None,
+        chapters=[plot_sheet(readings), *tables(readings, lost)],
+        method=METHOD,
+    )
+
+
+def _mean_fact(label: str, mu: float | None, *, classified: bool) -> Fact:
+    if mu is None:
+        return Fact(label, None)
+    remark = f"{letter(mu)}: {class_range(letter(mu))}" if classified else ""
+    return Fact(label, Quantity(mu, RATIO, decimals_for(mu)), remark)
+
+
+def _loss_fact(loss: Loss) -> Fact:
+    if loss.amount is None:
+        return Fact(f"{loss.label} loss", "not measured")
+    return Fact(
+        f"{loss.label} {'gain' if loss.amount < 0 else 'loss'}", Quantity(abs(loss.amount), loss.kind)
+    )
+
+
+def _substitutions(readings: Readings) -> Iterator[str]:
+    for section in POINTS:
+        if points := [str(r.point) for r in readings.of(section) if r.basis is Basis.TEN_MINUTES]:
+            yield (
+                f"{section_title(section)}: the drum did not reach {', '.join(points)} °F, "
+                "so the fade's value at its time limit stands there."
+            )
+
+
+def _details(readings: Readings, lost: dict[str, Loss]) -> dict[str, Any]:
+    details: dict[str, Any] = {}
+    for recovery, fade in FADE_BEFORE.items():
+        shares = fade_and_recovery(readings, recovery)
+        details[f"{fade}_percent"] = _percent(shares.fade)
+        details[f"{recovery}_percent"] = _percent(shares.recovery)
+        details[f"{fade}_time_s"] = readings.fade_times.get(fade)
+    return details | {
+        "thickness_loss_m": lost["thickness"].amount,
+        "thickness_loss_percent": _percent(lost["thickness"].share),
+        "mass_loss_kg": lost["mass"].amount,
+        "mass_loss_percent": _percent(lost["mass"].share),
+        "indicator_loss_m": lost["indicator"].amount,
+        "wear_section_loss_m": lost["wear_section"].amount,
+        "readings": [
+            {
+                "section": reading.section,
+                "point_degF": reading.point,
+                "application": reading.application,
+                "mu": reading.mu,
+                "temperature_degC": reading.temperature,
+                "time_s": reading.time,
+                "basis": reading.basis,
+            }
+            for reading in readings.all
+        ],
+    }
+
+
+def _percent(share: float | None) -> float | None:
+    return None if share is None else 100 * share
+
+
+J661 = Procedure(
+    name="j661",
+    title="J661-style brake lining quality test",
+    parameters=J661Parameters,
+    schedule=schedule,
+    evaluate=evaluate_j661,
+    standing="The schedule follows common knowledge of SAE J661 and has not been checked against a licensed "
+    "copy. The rule for the friction code (SAE J866) is confirmed by 15 NYCRR 53.4.",
+)

@@ -1,0 +1,85 @@
+"""A procedure, and the plan that it becomes once its parameters are set."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+from labstore.exhibits import Phrase
+from labstore.source import Source
+from procedures.expected import Expected
+from procedures.findings import Findings
+from procedures.parameters import Parameters
+from procedures.steps.base import Step, Timing
+from procedures.steps.groups import Group, Section, checked_steps
+
+P = TypeVar("P", bound=Parameters)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Procedure(Generic[P]):
+    name: str
+    title: str
+    parameters: type[P]
+    schedule: Callable[[P], Sequence[Step]]
+    evaluate: "Callable[[Source, Plan[P]], Findings]"
+    standing: str  # one sentence for the report, on how far the schedule is confirmed
+    idle_interval: float | None = None  # s between logged samples while no load is on; None logs them all
+
+    def plan(self, settings: Mapping[str, object] | None = None) -> "Plan[P]":
+        parameters = self.parameters(settings)
+        return Plan(self, parameters, checked_steps(self.schedule(parameters)))
+
+
+@dataclass(frozen=True)
+class OutlineRow:
+    section: str
+    depth: int
+    text: Phrase
+    expected_time: float
+    is_minor: bool = False
+
+
+@dataclass(frozen=True)
+class Plan(Generic[P]):
+    procedure: Procedure[P]
+    parameters: P
+    steps: tuple[Step, ...]
+
+    def leaves(self) -> Iterator[tuple[str, Step]]:
+        for step in self.steps:
+            yield from step.leaves()
+
+    @cached_property
+    def timing(self) -> Timing:
+        timings = [step.timing() for step in self.steps]
+        return Timing(sum(t.expected for t in timings), sum(t.longest for t in timings))
+
+    @cached_property
+    def expected(self) -> list[Expected]:
+        return [replace(wanted, section=name) for name, step in self.leaves() for wanted in step.expected()]
+
+    def outline(self) -> list[OutlineRow]:
+        """The steps as they were written, with repeats folded."""
+        return list(_outline(self.steps, "", 0))
+
+    def record(self) -> dict[str, Any]:
+        """What a recording's manifest keeps of it."""
+        return {
+            "name": self.procedure.name,
+            "title": self.procedure.title,
+            "parameters": self.parameters.texts,
+        }
+
+
+def _outline(steps: Sequence[Step], section: str, depth: int) -> Iterator[OutlineRow]:
+    for step in steps:
+        if isinstance(step, Section):
+            yield from _outline(step.steps, step.name, depth)
+        elif isinstance(step, Group) and len(step.steps) == 1 and not isinstance(step.steps[0], Group):
+            text = (f"{step.times} × ", step.steps[0].describe())
+            yield OutlineRow(section, depth, text, step.timing().expected)
+        else:
+            yield OutlineRow(section, depth, step.describe(), step.timing().expected, step.is_minor)
+            if isinstance(step, Group):
+                yield from _outline(step.steps, section, depth + 1)

@@ -1,0 +1,42 @@
+"""Playing a recording back as the states that its run went through."""
+
+import heapq
+from bisect import bisect_right
+from collections.abc import Iterator
+
+import numpy as np
+
+from labstore.recording.format import Stream
+from labstore.recording.reader import Recording
+from labstore.roles import Role
+from procedures.running.live import LiveState
+from procedures.running.pacing import Pacer
+
+FRAME_TIME = 0.1  # s of wall time between states
+LONGEST_FRAME = 10.0  # s of test time
+
+
+def replay(recording: Recording, speed: float) -> Iterator[LiveState]:
+    """States in order, each when its time has come."""
+    pacer, frame = Pacer(speed), min(FRAME_TIME * speed, LONGEST_FRAME)
+    sections = [event for event in recording.events if event.kind == "section"]
+    starts = [event.time for event in sections]
+    streams = recording.manifest.streams
+    end = max((float(block.time[-1]) for s in streams for block in recording.blocks(s)), default=0.0)
+    readings: dict[Role, float] = {}
+    for time, values in heapq.merge(
+        *(_frames(recording, s, frame) for s in streams), key=lambda item: item[0]
+    ):
+        pacer.wait_for(time)
+        readings = readings | values
+        place = bisect_right(starts, time) - 1
+        section = sections[place].details["name"] if place >= 0 else ""
+        yield LiveState(time, section, "Replay", time / end if end else 1.0, end - time, readings)
+
+
+def _frames(recording: Recording, stream: Stream, frame: float) -> Iterator[tuple[float, dict[Role, float]]]:
+    """The last sample of each frame and of each block."""
+    for block in recording.blocks(stream):
+        for row in np.flatnonzero(np.diff(block.time // frame, append=np.inf)):
+            samples = zip(stream.channels, block.values[:, row].tolist(), strict=True)
+            yield float(block.time[row]), {channel.role: value for channel, value in samples if channel.role}

@@ -1,0 +1,60 @@
+"""From what an operator asks for to a run that is ready to start."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from labstore.errors import InputError
+from labstore.home import recordings_folder
+from labstore.recording.format import new_run_id
+from labstore.recording.writer import require_free_folder
+from labstore.setupfile import Setup, merge_setups
+from labstore.tomlfile import read_toml, validate
+from procedures.procedure import Plan
+from procedures.registry import built_in
+from rig.bench import Rig
+from rig.loading import load_rig
+from rig.sim.device import SimulatedDevice
+
+
+@dataclass(frozen=True)
+class PreparedRun:
+    plan: Plan[Any]
+    rig: Rig
+    folder: Path
+    description: Mapping[str, Any]  # the keyword arguments of `Runner.run`
+
+
+@dataclass(frozen=True)
+class RunRequest:
+    procedure: str
+    rig: str
+    settings: Mapping[str, str] = field(default_factory=dict)
+    setup: Path | None = None
+    specimen: str | None = None
+    operator: str | None = None
+    seed: int = 0
+    material: str | None = None
+
+    def prepare(self, folder: Path | None = None) -> PreparedRun:
+        """Read and check every input. Nothing is connected and nothing is written."""
+        tables = read_toml(self.setup) if self.setup else {}
+        setup = validate(Setup, tables, self.setup)
+        plan = built_in(self.procedure).plan({**setup.parameters, **self.settings})
+        rig = load_rig(self.rig, seed=self.seed, material=self.material)
+        tables = {key: table for key, table in tables.items() if key not in ("procedure", "parameters")}
+        snapshot: dict[str, Any] = {}
+        for device in rig.devices.values():
+            if isinstance(device, SimulatedDevice):
+                snapshot["seed"] = self.seed
+                tables = merge_setups({"specimen": {"material": device.machine.material}}, tables)
+        if self.material and not snapshot:
+            raise InputError("--material is for simulated machines. Name a real material in the setup file.")
+        if self.specimen:
+            tables = merge_setups(tables, {"specimen": {"name": self.specimen}})
+        run_id = new_run_id()
+        folder = folder or recordings_folder() / run_id
+        require_free_folder(folder)
+        description = {"id": run_id, "operator": self.operator, "setup": tables, "snapshot": snapshot}
+        return PreparedRun(plan, rig, folder, description)

@@ -1,0 +1,45 @@
+"""Load and friction from a record of steady sliding, whichever of them the machine logged."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from labstore.roles import Role
+from labstore.signals import Signals
+from labstore.source import Data, Mark, Source
+
+
+def load_sliding(source: Source, *others: Role) -> Data:
+    """The load, the friction force and `others`. Torque or mu is read only where no friction force is."""
+    data = source.load(Role.NORMAL_FORCE, Role.FRICTION_FORCE, *others)
+    if Role.FRICTION_FORCE in data.signals and Role.MU not in source.setup.channels:
+        return data
+    radius = source.setup.sliding_radius
+    data = source.load(Role.NORMAL_FORCE, Role.MU, *([Role.TORQUE] if radius else []), *others)
+    channels = dict(data.signals.channels)
+    if radius and Role.TORQUE in channels:
+        channels[Role.FRICTION_FORCE] = channels[Role.TORQUE] / radius
+    elif Role.MU in channels and Role.NORMAL_FORCE in channels:
+        channels[Role.FRICTION_FORCE] = channels[Role.MU] * channels[Role.NORMAL_FORCE]
+    return replace(data, signals=Signals(channels))
+
+
+def without_gaps(data: Data, roles: Sequence[Role]) -> Data:
+    """Leave out, and count, the rows in which one of `roles` has no value."""
+    keep = np.ones(len(data.signals), dtype=bool)
+    left_out = dict(data.rows_left_out)
+    for role in roles:
+        if role in data.signals and (empty := keep & ~np.isfinite(data.signals[role])).any():
+            left_out[f"no value for {role}"] = int(empty.sum())
+            keep &= ~empty
+    if keep.all():
+        return data
+    new_row = np.r_[0, np.cumsum(keep)]
+    return replace(
+        data,
+        signals=Signals({role: values[keep] for role, values in data.signals.channels.items()}),
+        marks=[Mark(mark.label, int(new_row[mark.start]), int(new_row[mark.stop])) for mark in data.marks],
+        rows_left_out=left_out,
+        warnings=[*data.warnings, f"{int((~keep).sum())} rows with an empty cell were left out."],
+    )

@@ -1,0 +1,1 @@
+"""The step language. A step is frozen data that can run, describe itself and be audited."""

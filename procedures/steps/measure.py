@@ -1,0 +1,46 @@
+"""The step that hands the machine to the operator."""
+
+import math
+from dataclasses import dataclass
+
+from labstore import kinds
+from labstore.errors import InputError
+from labstore.exhibits import Phrase
+from labstore.roles import Role
+from labstore.units import is_unit
+from procedures.steps.base import Context, Cycles, Prompt, Step, Timing, freeze
+from procedures.steps.setpoints import reach_speed
+
+USUAL_TIME = 30.0  # s
+_KINDS = (kinds.LENGTH, kinds.MASS, kinds.TEMPERATURE, kinds.FORCE, kinds.TORQUE, kinds.VOLUME, kinds.RATIO)
+
+
+@dataclass(frozen=True, init=False)
+class Measure(Step):
+    """Make every output safe, wait for standstill, and ask for `count` values of the kind that `unit` has.
+
+    This is the one wait with no time limit: a machine must not start by itself with hands in it.
+    """
+
+    prompt: Prompt
+
+    def __init__(self, name: str, text: str, *, unit: str, count: int = 1) -> None:
+        kind = next((kind for kind in _KINDS if is_unit(unit, kind)), None)
+        if kind is None:
+            raise InputError(
+                f'Measure "{name}": "{unit}" is not a unit of {", ".join(k.name for k in _KINDS)}.'
+            )
+        freeze(self, prompt=Prompt(name, text, kind, count))
+
+    def describe(self) -> Phrase:
+        return f"Measure: {self.prompt.text}"
+
+    def timing(self) -> Timing:
+        return Timing(USUAL_TIME, math.inf)
+
+    def run(self, context: Context) -> Cycles:
+        context.rig.release_all()
+        yield
+        if Role.SPEED in context.rig.readings:
+            yield from reach_speed(context.rig, 0.0)
+        yield from context.ask(self.prompt)

@@ -1,0 +1,41 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from procedures.evaluation import evaluate
+from procedures.registry import built_in
+from procedures.running.runner import Runner
+from rig.loading import load_rig
+from tests.chase_logs import saved
+
+
+def test_a_pin_on_disc_record(tmp_path):
+    time = np.arange(1101.0)
+    load = np.where(time >= 100, 20.0, 0.0)
+    mu = 0.6 - 0.4 * np.exp(-(time - 100).clip(0) / 30) + 0.01 * (-1) ** time
+    columns = {"Time [s]": time, "Load [N]": load, "Friction [N]": mu * load, "Sliding speed [mm/s]": 250}
+    evaluation = evaluate(saved(pd.DataFrame(columns), tmp_path), "drag")
+    results = evaluation.results
+    assert (results["samples"], evaluation.findings.data.rows_left_out) == (1001, {"not under load": 100})
+    assert (results["mean_mu"], results["sd_mu"]) == pytest.approx(
+        (mu[100:].mean(), mu[100:].std(ddof=1)), abs=1e-6
+    )
+    assert results["steady_mu"] == pytest.approx(0.6, abs=0.001)
+    assert results["distance_m"] == pytest.approx(250)
+    assert 60 < results["run_in_s"] < 200
+    assert evaluation.conformance == "unchecked"
+
+
+def test_what_cannot_be_known_is_none(tmp_path):
+    results = evaluate(
+        saved(pd.DataFrame({"Time [s]": [0, 1, 2], "COF": [0.2, 0.3, 0.4]}), tmp_path), "drag"
+    ).results
+    assert results["mean_mu"] == pytest.approx(0.3)
+    assert results["steady_mu"] is results["distance_m"] is results["mean_load_N"] is None
+
+
+def test_a_run_is_audited_against_its_own_settings(tmp_path):
+    Runner(built_in("drag").plan({"load": "200 N", "duration": "60 s"}), load_rig("sim:chase")).run(tmp_path)
+    evaluation = evaluate(tmp_path)
+    assert evaluation.conformance == "conforming"
+    assert evaluation.results["distance_m"] == pytest.approx(200 * np.pi * 0.2794, rel=0.02)

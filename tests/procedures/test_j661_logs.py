@@ -1,0 +1,163 @@
+"""J661's evaluation and audit, against logs whose answers are known by construction."""
+
+import numpy as np
+import pytest
+
+from labstore.errors import InputError
+from procedures.evaluation import evaluate
+from procedures.j661.code import letter
+from tests.chase_logs import HOT_MU, NORMAL_MU, log, saved, schedule, sheet, true_mu
+
+
+@pytest.fixture
+def judge(tmp_path):
+    return lambda table: evaluate(saved(table, tmp_path), "j661")
+
+
+def changed(section, nth=0, *, loaded=True, **values):
+    """The schedule with one row of a section altered."""
+    rows = schedule()
+    row = [row for row in rows if row[0] == section and bool(row[3]) == loaded][nth]
+    for key, value in values.items():
+        row[["section", "seconds", "rpm", "lbf", "end"].index(key)] = value
+    return rows
+
+
+@pytest.mark.parametrize("labelled", [True, False])
+@pytest.mark.parametrize(("interval", "noise"), [(0.5, 0.0), (0.25, 0.4), (1.0, 0.3), (2.0, 0.1)])
+def test_a_conforming_log_gives_the_known_answer(judge, labelled, interval, noise):
+    table = log(interval=interval, noise=noise)
+    evaluation = judge(table if labelled else table.drop(columns="Section"))
+    assert evaluation.deviations == []
+    assert evaluation.conformance == "conforming"
+    assert evaluation.results["friction_code"] == "FE"
+    assert evaluation.results["normal_mu"] == pytest.approx(NORMAL_MU, abs=0.0002 + noise / 200)
+    assert evaluation.results["hot_mu"] == pytest.approx(HOT_MU, abs=0.0002 + noise / 200)
+
+
+def test_fade_and_recovery_are_shares_of_mu_at_200_degrees(judge):
+    results = judge(log()).results
+    assert results["second_fade_percent"] == pytest.approx(100 * (1 - 0.305 / 0.44), abs=0.1)
+    assert results["second_recovery_percent"] == pytest.approx(100 * 0.41 / 0.44, abs=0.1)
+    assert results["second_fade_time_s"] == pytest.approx(500, abs=1)
+    assert results["mass_loss_kg"] is None
+
+
+@pytest.mark.parametrize("labelled", [True, False])
+def test_points_never_reached_take_the_ten_minute_value(judge, labelled):
+    table = log(schedule(second_peak=479, second_time=600))
+    evaluation = judge(table if labelled else table.drop(columns="Section"))
+    recoveries = [true_mu(name, t) for name in ("first_recovery", "second_recovery") for t in (400, 300)]
+    hot = [*recoveries, true_mu("", 450), *[true_mu("", 480)] * 5]
+    assert evaluation.conformance == "conforming"
+    assert evaluation.results["hot_mu"] == pytest.approx(np.mean(hot), abs=2e-4)
+
+
+def test_a_fade_that_overran_deviates_and_is_still_read_at_ten_minutes(judge):
+    evaluation = judge(log(schedule(second_time=750)))
+    last = next(r for r in evaluation.results["readings"] if r["point_degF"] == 650)
+    assert last["mu"] == pytest.approx(true_mu("", 180 + 471 * 600 / 750), abs=3e-4)
+    assert [(d.topic, d.section) for d in evaluation.deviations] == [("duration", "second_fade")]
+
+
+@pytest.mark.parametrize("labelled", [True, False])
+@pytest.mark.parametrize(
+    ("rows", "topic", "section", "measured"),
+    [
+        (changed("wear", 7, lbf=145), "load", "wear", 145 * 4.44822),
+        (changed("second_fade", rpm=400), "speed", "second_fade", 41.888),
+        (changed("burnish", seconds=900), "duration", "burnish", 900),
+        (changed("baseline", 3, seconds=14), "duration", "baseline", 14),
+        (changed("wear", 50, loaded=False, seconds=300), "rest", "wear", 300),
+        (changed("burnish", end=230), "temperature", "burnish", 110),
+        (changed("first_recovery", 1, loaded=False, end=420), "starting temperature", "first_recovery", 215),
+        (changed("wear", 99, lbf=0), "count", "wear", 99),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_each_deviation_is_listed_with_its_time_and_size(judge, labelled, rows, topic, section, measured):
+    table = log(rows)
+    evaluation = judge(table if labelled else table.drop(columns="Section"))
+    (deviation,) = evaluation.deviations
+    times = table["Time [s]"][table["Section"] == section]
+    assert (evaluation.conformance, deviation.topic, deviation.section) == ("deviating", topic, section)
+    assert deviation.measured.value == pytest.approx(measured, rel=0.005)
+    assert times.min() - 1 <= deviation.time <= times.max()
+    assert evaluation.results["friction_code"] == "FE"
+
+
+def test_a_short_dip_in_a_long_drag_is_found(judge):
+    table = log()
+    dip = table.index[table["Section"] == "second_fade"][300:330]
+    table.loc[dip, ["Load [lbf]", "Friction force [lbf]"]] *= 0.9
+    (deviation,) = judge(table).deviations
+    assert deviation.time == pytest.approx(table["Time [s]"][dip[0]], abs=5)
+
+
+def test_a_thermocouple_glitch_does_not_count_as_reaching_a_point(judge):
+    table = log()
+    table.loc[table.index[table["Section"] == "second_fade"][20], "Temperature [F]"] = 2000
+    assert judge(table).results["hot_mu"] == pytest.approx(HOT_MU, abs=2e-4)
+
+
+@pytest.mark.parametrize("labelled", [True, False])
+@pytest.mark.parametrize("share", [0.001, 0.1, 0.3, 0.6, 0.85, 0.9, 0.97, 0.997])
+def test_a_log_cut_short_gets_no_code(judge, labelled, share):
+    table = log()
+    table = table[: int(len(table) * share)]
+    evaluation = judge(table if labelled else table.drop(columns="Section"))
+    assert (evaluation.conformance, evaluation.results["friction_code"]) == ("incomplete", None)
+
+
+def test_a_fade_given_up_early_gets_no_code(judge):
+    evaluation = judge(log(schedule(second_peak=560, second_time=400)))
+    assert (evaluation.conformance, evaluation.results["friction_code"]) == ("incomplete", None)
+
+
+def test_a_dead_friction_sensor_gets_no_code(judge):
+    assert judge(log().assign(**{"Friction force [lbf]": 0.0})).results["friction_code"] is None
+
+
+def test_labels_are_known_in_other_spellings(judge):
+    table = log().replace({"second_fade": "2nd Fade", "first_recovery": "RECOVERY 1", "": "cooling"})
+    evaluation = judge(table)
+    assert (evaluation.conformance, evaluation.warnings) == ("conforming", [])
+
+
+@pytest.mark.parametrize(
+    ("mu", "name"), [(0.15, "C"), (0.1501, "D"), (0.25, "D"), (0.45, "F"), (0.55, "G"), (0.56, "H")]
+)
+def test_an_upper_limit_belongs_to_its_class(judge, mu, name):
+    evaluation = judge(sheet(lambda *_: mu))
+    assert (evaluation.results["friction_code"], evaluation.conformance) == (name * 2, "unchecked")
+    assert letter(float(evaluation.findings.headline[1].value.text())) == name
+
+
+def test_a_sheet_in_celsius_with_forces_gives_the_same_answer(judge):
+    table = sheet()
+    table["Temperature [degC]"] = ((table.pop("Temperature [F]") - 32) / 1.8).round()
+    table["Friction force [lbf]"] = table.pop("mu") * 150
+    results = judge(table).results
+    assert (results["normal_mu"], results["hot_mu"]) == pytest.approx((NORMAL_MU, HOT_MU))
+
+
+def test_a_sheet_that_lacks_a_point_gets_no_code(judge):
+    evaluation = judge(sheet().drop(index=21))
+    assert (evaluation.conformance, evaluation.results["friction_code"]) == ("incomplete", None)
+    assert "650 °F" in evaluation.deviations[0].message
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "complaint"),
+    [
+        ("Temperature [F]", 200, "a second reading at 200"),
+        ("Temperature [F]", 275, "none of this section's points"),
+        ("mu", 41.0, "cannot be right"),
+        ("Section", "frist_fade", 'Did you mean "first_fade"'),
+    ],
+)
+def test_a_slip_of_the_pen_on_a_sheet_is_named(judge, column, value, complaint):
+    table = sheet()
+    table.loc[1, column] = value
+    with pytest.raises(InputError, match=complaint):
+        judge(table)

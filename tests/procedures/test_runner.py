@@ -1,0 +1,136 @@
+from concurrent.futures import Future
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from labstore.errors import InputError
+from labstore.kinds import LENGTH
+from labstore.opening import open_source
+from labstore.recording.reader import Recording
+from labstore.roles import Role
+from procedures.registry import built_in
+from procedures.running.operator import read_answer
+from procedures.running.runner import Runner
+from procedures.steps.base import Prompt
+from procedures.steps.conditions import Elapsed, Temperature
+from procedures.steps.friction import Apply, Drag
+from procedures.steps.groups import Repeat
+from procedures.steps.measure import Measure
+from procedures.steps.setpoints import Ramp, Set, Wait, WaitUntil
+from procedures.steps.thermal import Cool, Heat
+from rig.loading import load_rig
+
+
+def runner_for(*steps, idle_interval=None, **options):
+    plan = replace(built_in("drag"), schedule=lambda _: steps, idle_interval=idle_interval).plan()
+    return Runner(plan, load_rig("sim:chase"), **options)
+
+
+def commands_of(runner):
+    return runner.rig.devices["machine"].commands
+
+
+def signal(folder, role):
+    signals = open_source(folder).load(role).signals
+    return signals.time, signals[role]
+
+
+def test_a_ramp_is_a_straight_line(tmp_path):
+    runner_for(Ramp(load="600 N", over="60 s"), Ramp(load="300 N", over="30 s")).run(tmp_path)
+    time, load = signal(tmp_path, Role.NORMAL_FORCE)
+    assert np.interp([20, 40, 75], time, load) == pytest.approx([200, 400, 450], abs=8)
+
+
+def test_heat_and_cool_reach_their_temperatures(tmp_path):
+    runner_for(Heat("80 degC"), Cool("50 degC")).run(tmp_path)
+    _, temperature = signal(tmp_path, Role.TEMPERATURE)
+    assert (temperature.max(), temperature[-1]) == pytest.approx((80, 50), abs=1.5)
+
+
+def test_a_wait_that_runs_out_faults_the_run_and_turns_the_heater_off(tmp_path):
+    runner = runner_for(Set(heater=True), WaitUntil(Temperature("300 degC"), within="30 s"))
+    outcome = runner.run(tmp_path)
+    assert Recording(tmp_path).status == outcome.status == "faulted"
+    assert "After 30 s the temperature was" in outcome.reason
+    assert commands_of(runner)["heater"] == 0
+
+
+def test_a_trip_records_the_sample_that_caused_it(tmp_path):
+    outcome = runner_for(Set(heater=True), Wait("2 h"), idle_interval=10).run(tmp_path)
+    _, temperature = signal(tmp_path, Role.TEMPERATURE)
+    assert outcome.status == "faulted"
+    assert temperature[-1] > 400 >= temperature[:-1].max()
+
+
+def test_an_error_in_a_step_ends_safe(tmp_path):
+    class Broken(Wait):
+        def run(self, context):
+            yield
+            raise ZeroDivisionError("oops")
+
+    runner = runner_for(Set(load="100 N", speed="100 rpm", heater=True), Broken("1 s"))
+    outcome = runner.run(tmp_path)
+    assert (outcome.status, set(commands_of(runner).values())) == ("faulted", {0.0})
+    assert "ZeroDivisionError" in outcome.reason
+
+
+def test_a_plan_beyond_the_limits_is_refused_before_anything_moves():
+    with pytest.raises(InputError, match="1000 N is beyond the rig's limit of 900 N") as refusal:
+        runner_for(Wait("1 s"), Set(load="1 kN"), Heat("500 degC"), Set(pressure="1 bar"))
+    assert "limit of 400 °C" in str(refusal.value)
+    assert "no loop for pressure" in str(refusal.value)
+
+
+def test_idle_time_is_logged_slowly_and_applications_in_full(tmp_path):
+    runner_for(Repeat(2, Apply(load="300 N", speed="200 rpm", on="5 s", off="60 s")), idle_interval=2).run(
+        tmp_path
+    )
+    time, load = signal(tmp_path, Role.NORMAL_FORCE)
+    assert np.diff(time)[load[1:] > 50].max() == pytest.approx(0.1)
+    assert np.diff(time).max() == pytest.approx(2)
+    assert len(time) < 200
+
+
+def test_the_operator_is_asked_only_when_the_machine_is_at_rest(tmp_path):
+    class Operator:
+        def ask(self, prompt, gauged):
+            self.found = dict(commands_of(runner)), runner.rig.readings[Role.SPEED]
+            answer = Future()
+            answer.set_result([0.006])
+            return answer
+
+    operator = Operator()
+    steps = Set(speed="400 rpm", heater=True), Wait("9 s"), Measure("depth", "Depth", unit="mm")
+    runner = runner_for(*steps, operator=operator)
+    runner.run(tmp_path)
+    assert set(operator.found[0].values()) == {0.0}
+    assert operator.found[1] < 0.5
+    assert open_source(tmp_path).measured("depth", LENGTH) == [0.006]
+
+
+def test_a_measurement_not_taken_stays_empty(tmp_path):
+    runner_for(Measure("depth", "Depth", unit="mm")).run(tmp_path)
+    assert open_source(tmp_path).measured("depth", LENGTH) == []
+
+
+@pytest.mark.parametrize("typed", ["6.1 6.2 6.3", "6.1 mm", "6,1 6,2 6,3 mm", "6 6 6 kg", "6 6 -6 mm", "yes"])
+def test_an_unclear_answer_is_refused(typed):
+    with pytest.raises(InputError):
+        read_answer(Prompt("thickness", "", LENGTH, 3), typed)
+
+
+@pytest.mark.parametrize(
+    ("build", "complaint"),
+    [
+        (lambda: Set(load=100), "load: 100 has no unit"),
+        (lambda: Set(heater="off"), "True or False"),
+        (lambda: Drag(load="1 N", speed="1 rpm", until=Temperature("99 degC")), "needs a time limit"),
+        (lambda: Drag(speed="1 rpm", until=Elapsed("1 s")), "Give one of"),
+        (lambda: Repeat(2, [Wait("1 s")]), "not a step"),
+        (lambda: Wait("-1 s"), "negative"),
+    ],
+)
+def test_a_step_that_makes_no_sense_cannot_be_built(build, complaint):
+    with pytest.raises(InputError, match=complaint):
+        build()
