@@ -1,0 +1,57 @@
+"""The `frictionbench` command."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from labstore.errors import InputError
+from ui.cli import analyze, check, demo, inspect, replay, report, run
+from ui.cli.options import BAD_INPUT
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+
+app.command()(demo.demo)
+app.command()(run.run)
+app.command()(check.check)
+app.command()(replay.replay)
+app.command()(inspect.inspect)
+app.command()(analyze.analyze)
+app.command()(report.report)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"frictionbench {version('frictionbench')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Brake and clutch friction testing: run the rig, record, evaluate and report."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy code page may lack µ or °
+    try:
+        app(prog_name="frictionbench")
+    except InputError as error:
+        _refuse(str(error))
+    except OSError as error:
+        _refuse(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+
+
+def _refuse(message: str) -> None:
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(BAD_INPUT)

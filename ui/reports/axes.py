@@ -1,0 +1,66 @@
+"""A chart's axis: round limits and ticks in the reader's units."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from labstore.exhibits import Scale
+from labstore.kinds import COUNT, UnitSystem
+from labstore.units import Floats, from_si
+
+
+def shown(values: Floats | Sequence[float], scale: Scale, system: UnitSystem) -> Floats:
+    array = np.asarray(values, dtype=float)
+    return from_si(array, scale.kind.shown(system).unit, scale.kind) if scale.kind else array
+
+
+def round_step(span: float, most: int) -> float:
+    """
+    >>> round_step(0.6, 6), round_step(270, 6)
+    (0.1, 50.0)
+    """
+    power = 10.0 ** math.floor(math.log10(span / most))
+    return next(power * factor for factor in (1, 2, 5, 10) if span / (power * factor) <= most + 1e-9)
+
+
+@dataclass(frozen=True)
+class Axis:
+    low: float
+    high: float
+    step: float
+    start: float  # on the page
+    length: float
+
+    @classmethod
+    def around(
+        cls,
+        scale: Scale,
+        system: UnitSystem,
+        data: Iterable[Floats],
+        start: float,
+        length: float,
+        spacing: float,
+    ) -> "Axis":
+        values = np.concatenate([shown(scale.span or (), scale, system), *data])
+        values = values[np.isfinite(values)]
+        low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
+        if high - low <= 1e-9 * abs(high):
+            low, high = low - (abs(low) / 20 or 1), high + (abs(high) / 20 or 1)
+        step = round_step(high - low, max(int(length / spacing), 2))
+        step = max(step, 1.0) if scale.kind is COUNT else step
+        return cls(
+            math.floor(low / step + 1e-9) * step, math.ceil(high / step - 1e-9) * step, step, start, length
+        )
+
+    def place(self, values: Floats) -> Floats:
+        return self.start + (values - self.low) / (self.high - self.low) * self.length
+
+    def ticks(self) -> list[tuple[float, str]]:
+        values = self.low + self.step * np.arange(round((self.high - self.low) / self.step) + 1, dtype=float)
+        decimals = max(-math.floor(math.log10(self.step) + 1e-9), 0)
+        form = f"z.{decimals}f" if decimals <= 5 and self.step < 1e6 else "z.3g"
+        return [
+            (float(at), format(value, form)) for at, value in zip(self.place(values), values, strict=True)
+        ]

@@ -1,0 +1,63 @@
+"""The words for a result's standing, the same on every output."""
+
+from typing import Any
+
+from labstore.exhibits import Phrase, Scale, Table
+from labstore.recording.format import Origin
+from labstore.units import format_duration
+from procedures.evaluation import Evaluation
+from procedures.findings import Conformance
+from procedures.procedure import Plan
+from procedures.steps.groups import section_title
+
+ORIGINS = {
+    Origin.MEASURED: "Measured on the rig",
+    Origin.SIMULATED: "SIMULATED: computed by a model, not measured",
+    Origin.IMPORTED: "Imported from another system's file",
+}
+
+
+def conformance_sentence(evaluation: Evaluation) -> str:
+    count = len(evaluation.deviations)
+    deviations = f"{count} deviation{'' if count == 1 else 's'}"
+    return {
+        Conformance.CONFORMING: "The audit found no deviation from the schedule.",
+        Conformance.DEVIATING: f"The test left its schedule: {deviations}. Its results hold only as run.",
+        Conformance.INCOMPLETE: f"The test was not finished, or part of it is missing: {deviations}.",
+        Conformance.UNCHECKED: "The data could not be held against a schedule.",
+    }[evaluation.conformance]
+
+
+def deviation_table(evaluation: Evaluation) -> Table:
+    rows = [
+        [None if d.time is None else format_duration(max(d.time, 0.0)), section_title(d.section), d.message]
+        for d in evaluation.deviations
+    ]
+    return Table("Deviations", [Scale("Time"), Scale("Section"), Scale("Deviation")], rows)
+
+
+def schedule_table(plan: Plan[Any], *, brief: bool = False) -> Table:
+    rows: list[list[Phrase]] = []
+    last = None
+    for row in plan.outline():
+        if brief and row.is_minor:
+            continue
+        name = section_title(row.section) if row.section != last else ""
+        rows.append([name, ("\u00a0" * 4 * row.depth, row.text), format_duration(row.expected_time)])
+        last = row.section
+    columns = [Scale("Section"), Scale("Step"), *([Scale("About")] if not brief else [])]
+    return Table("Schedule", columns, [row[: len(columns)] for row in rows])
+
+
+def parameter_table(plan: Plan[Any]) -> Table:
+    modified = plan.parameters.modified()
+    rows = [
+        [
+            parameter.description,
+            name,
+            plan.parameters.texts[name],
+            f"MODIFIED from {parameter.default}" if name in modified else parameter.standing,
+        ]
+        for name, parameter in plan.parameters.declared().items()
+    ]
+    return Table("Parameters", [Scale("Parameter"), Scale("Name"), Scale("Value"), Scale("Standing")], rows)
