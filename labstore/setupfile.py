@@ -55,10 +55,13 @@ class Setup(TomlTable):
     procedure: str | None = None
     inertia: Annotated[Inertia, Field(gt=0)] | None = None
     sliding_radius: Annotated[Length, Field(gt=0)] | None = None  # turns a speed into a sliding speed
+    rolling_radius: Annotated[Length, Field(gt=0)] | None = None  # turns a speed into a vehicle's speed
     channels: dict[Role, ColumnChoice] = Field(default_factory=dict)
     constants: dict[Role, float] = Field(default_factory=dict)
     brake: dict[str, Any] | None = None  # checked by the brake's model
     actuator: Actuator | None = None
+    prediction: dict[str, Any] | None = None  # checked by the comparison of model and measurement
+    uncertainty: dict[str, Any] | None = None  # checked by the uncertainty budget
     specimen: Specimen = Field(default_factory=Specimen)
     parameters: dict[str, str | int | float | bool] = Field(default_factory=dict)  # checked by the procedure
     measurements: dict[str, str | list[str]] = Field(default_factory=dict)

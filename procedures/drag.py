@@ -51,7 +51,7 @@ def schedule(p: DragParameters) -> Sequence[Step]:
 
 
 def evaluate_drag(source: Source, plan: Plan[Any]) -> Findings:
-    turning = [Role.SPEED] if source.setup.sliding_radius or source.manifest else []
+    turning = [Role.SPEED] if source.setup.sliding_radius or plan.was_meant_for(source) else []
     data = load_sliding(source, Role.SLIDING_SPEED, Role.TEMPERATURE, *turning)
     source.require(data, Role.TIME, purpose="a drag test")
     if Role.MU not in data.signals:
@@ -89,10 +89,7 @@ def evaluate_drag(source: Source, plan: Plan[Any]) -> Findings:
     }
     if idle := int((~loaded).sum()):
         data = replace(data, rows_left_out={**data.rows_left_out, "not under load": idle})
-    # Only a run of this very plan has a schedule to be held against.
-    audited = bool(
-        plan.expected and source.manifest and source.manifest.procedure.get("name") == plan.procedure.name
-    )
+    audited = bool(plan.expected) and plan.was_meant_for(source) and plan.expected[0].role in signals
     charts = _charts(time, mu, distance, settled, signals, loaded) if len(mu) else []
     return Findings(
         results,

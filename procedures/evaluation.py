@@ -14,6 +14,8 @@ from procedures.audit.ending import ending_deviations
 from procedures.findings import Conformance, Deviation, Findings, conformance_of
 from procedures.procedure import Plan
 from procedures.registry import built_in, built_in_names
+from procedures.scripts import is_script, plan_of
+from procedures.stored_plan import restored_plan
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,10 @@ def evaluate_source(source: Source, procedure: str | None = None) -> Evaluation:
 
 def _plan_for(source: Source, name: str | None) -> Plan[Any]:
     recorded = source.manifest.procedure if source.manifest else {}
+    if name and is_script(name):  # only when asked for: neither a setup file nor a recording can run code
+        return restored_plan(plan_of(name, source.setup.parameters).record())
+    if "script" in recorded and not (name or source.setup.procedure):
+        return restored_plan(recorded)
     name = name or source.setup.procedure or recorded.get("name")
     if not name:
         raise InputError(

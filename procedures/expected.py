@@ -33,3 +33,8 @@ class Expected:
     is_drag: bool = False
     tolerances: Tolerances = Tolerances()
     section: str = ""
+    kind: str = "steady"  # or another step's own word, such as "stop" or "engagement"
+    figures: tuple[tuple[str, float], ...] = ()  # what else such a kind needs, by names that carry their unit
+
+    def figure(self, name: str) -> float | None:
+        return dict(self.figures).get(name)

@@ -1,7 +1,7 @@
 """What an evaluation finds: one typed result for the terminal, JSON, the PDF and the app."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
 
@@ -31,6 +31,17 @@ class Deviation:
 
 
 @dataclass(frozen=True)
+class Study:
+    """An analysis that procedures share, such as a fit or a wear rate, ready to join their findings."""
+
+    results: Mapping[str, Any]
+    chapters: Sequence[Chapter] = ()
+    warnings: Sequence[Phrase] = ()
+    summary: Sequence[Fact] = ()
+    method: Sequence[Phrase] = ()
+
+
+@dataclass(frozen=True)
 class Findings:
     results: Mapping[str, Any]  # for JSON: keys carry their unit, and None stands for not known
     headline: Sequence[Fact]  # the answer, most important first
@@ -42,6 +53,19 @@ class Findings:
     overview: Chart | None = None  # the chart for the first page
     chapters: Sequence[Chapter] = ()
     method: Sequence[Phrase] = ()
+
+    def joined_by(self, *studies: Study) -> "Findings":
+        findings = self
+        for study in studies:
+            findings = replace(
+                findings,
+                results={**findings.results, **study.results},
+                chapters=[*findings.chapters, *study.chapters],
+                warnings=[*findings.warnings, *study.warnings],
+                summary=[*findings.summary, *study.summary],
+                method=[*findings.method, *study.method],
+            )
+        return findings
 
 
 def conformance_of(deviations: Sequence[Deviation], audited: bool) -> Conformance:

@@ -45,6 +45,19 @@ class Plan(Generic[P]):
     procedure: Procedure[P]
     parameters: P
     steps: tuple[Step, ...]
+    script: Mapping[str, Any] | None = None  # what is stored of a lab's own procedure
+    script_parameters: Parameters | None = (
+        None  # where `parameters` are those of the evaluation that it chose
+    )
+
+    @property
+    def shown_parameters(self) -> Parameters:
+        return self.script_parameters or self.parameters
+
+    def was_meant_for(self, source: Source) -> bool:
+        """Whether the source should follow this schedule, where no standard says that it must."""
+        as_run = source.manifest.procedure.get("name") if source.manifest else None
+        return self.script is not None or as_run == self.procedure.name
 
     def leaves(self) -> Iterator[tuple[str, Step]]:
         for step in self.steps:
@@ -65,11 +78,12 @@ class Plan(Generic[P]):
 
     def record(self) -> dict[str, Any]:
         """What a recording's manifest keeps of it."""
-        return {
+        record = {
             "name": self.procedure.name,
             "title": self.procedure.title,
-            "parameters": self.parameters.texts,
+            "parameters": self.shown_parameters.texts,
         }
+        return {**record, "script": self.script} if self.script else record
 
 
 def _outline(steps: Sequence[Step], section: str, depth: int) -> Iterator[OutlineRow]:

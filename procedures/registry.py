@@ -8,6 +8,13 @@ from procedures.procedure import Procedure
 
 _MODULES = {
     "j661": "procedures.j661.procedure",
+    "j286": "procedures.no2.j286",
+    "j2490": "procedures.no2.j2490",
+    "m348": "procedures.no2.m348",
+    "j2522": "procedures.dyno.j2522",
+    "stops": "procedures.dyno.stops",
+    "r90": "procedures.dyno.r90",
+    "g99": "procedures.g99",
     "drag": "procedures.drag",
 }
 

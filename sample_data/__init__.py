@@ -8,6 +8,11 @@ FOLDER = Path(__file__).parent
 RECIPES = {
     "j661_organic": ["j661", "--rig", "sim:chase", "--material", "organic", "--seed", "1"],
     "j661_fading": ["j661", "--rig", "sim:chase", "--material", "fading", "--seed", "2"],
+    "j286": ["j286", "--rig", "sim:no2", "--seed", "3"],
+    "j2522": ["j2522", "--rig", "sim:dyno", "--seed", "4"],
+    "stops": ["stops", "--rig", "sim:dyno", "--seed", "5"],
+    "r90": ["r90", "--rig", "sim:dyno", "--seed", "6"],
+    "g99": ["g99", "--rig", "sim:tribometer", "--seed", "7"],
 }
 
 

@@ -50,14 +50,14 @@ def schedule_table(plan: Plan[Any], *, brief: bool = False) -> Table:
 
 
 def parameter_table(plan: Plan[Any]) -> Table:
-    modified = plan.parameters.modified()
+    modified = plan.shown_parameters.modified()
     rows = [
         [
             parameter.description,
             name,
-            plan.parameters.texts[name],
+            plan.shown_parameters.texts[name],
             f"MODIFIED from {parameter.default}" if name in modified else parameter.standing,
         ]
-        for name, parameter in plan.parameters.declared().items()
+        for name, parameter in plan.shown_parameters.declared().items()
     ]
     return Table("Parameters", [Scale("Parameter"), Scale("Name"), Scale("Value"), Scale("Standing")], rows)

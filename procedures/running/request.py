@@ -12,7 +12,7 @@ from labstore.recording.writer import require_free_folder
 from labstore.setupfile import Setup, merge_setups
 from labstore.tomlfile import read_toml, validate
 from procedures.procedure import Plan
-from procedures.registry import built_in
+from procedures.scripts import plan_of
 from rig.bench import Rig
 from rig.loading import load_rig
 from rig.sim.device import SimulatedDevice
@@ -41,7 +41,7 @@ class RunRequest:
         """Read and check every input. Nothing is connected and nothing is written."""
         tables = read_toml(self.setup) if self.setup else {}
         setup = validate(Setup, tables, self.setup)
-        plan = built_in(self.procedure).plan({**setup.parameters, **self.settings})
+        plan = plan_of(self.procedure, {**setup.parameters, **self.settings})
         rig = load_rig(self.rig, seed=self.seed, material=self.material)
         tables = {key: table for key, table in tables.items() if key not in ("procedure", "parameters")}
         snapshot: dict[str, Any] = {}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from labstore.roles import Role
-from rig.sim.lining import Lining, LiningState
+from rig.sim.lining import Lining, LiningState, load_lining
 from rig.sim.machine import Sensor, lagged
 
 AMBIENT = 23.0  # °C
@@ -66,3 +66,7 @@ class ChaseMachine:
         mass = mean * SPECIMEN_AREA * self.specimen.lining.density
         readings = {"thickness": left, "indicator": [mean], "mass": [mass]}
         return [round(value, 6) for value in readings.get(measurement.partition("_")[0], [])]
+
+
+def build(material: str | None) -> ChaseMachine:
+    return ChaseMachine(load_lining(material or "organic"))

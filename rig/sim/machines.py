@@ -1,18 +1,16 @@
-"""The simulated machines by name. Each has a rig file of that name in this folder."""
+"""The simulated machines by name. Each is a module here with a function `build`, and a rig file beside it."""
 
-from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
 
 from labstore.errors import InputError, suggestion
-from rig.sim.chase import ChaseMachine
-from rig.sim.lining import load_lining
 from rig.sim.machine import Machine
 
-MACHINES: dict[str, Callable[[str | None], Machine]] = {
-    "chase": lambda material: ChaseMachine(load_lining(material or "organic")),
-}
+MACHINES = tuple(sorted(path.stem for path in Path(__file__).parent.glob("*.toml")))
 
 
 def build_machine(name: str, material: str | None = None) -> Machine:
     if name not in MACHINES:
         raise InputError(f'There is no simulated machine "{name}". {suggestion(name, MACHINES)}')
-    return MACHINES[name](material)
+    machine: Machine = import_module(f"rig.sim.{name}").build(material)
+    return machine

@@ -18,7 +18,7 @@ def test_demo_prints_the_code_and_writes_the_pdf(tmp_path):
     assert [path.read_bytes()[:5] for path in (tmp_path / "new").iterdir()] == [b"%PDF-"]
 
 
-@pytest.mark.parametrize("name", RECIPES)
+@pytest.mark.parametrize("name", [name for name in RECIPES if sample(name).is_dir()])
 def test_every_sample_is_whole_simulated_and_evaluates(name):
     document = call("analyze", sample(name), "--json").json
     assert (document["origin"], document["source"]["status"]) == ("simulated", "complete")

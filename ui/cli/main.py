@@ -1,26 +1,27 @@
 """The `frictionbench` command."""
 
 import io
+import pkgutil
 import sys
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from labstore.errors import InputError
-from ui.cli import analyze, check, demo, inspect, replay, report, run
+from ui.cli import commands
 from ui.cli.options import BAD_INPUT
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
 
-app.command()(demo.demo)
-app.command()(run.run)
-app.command()(check.check)
-app.command()(replay.replay)
-app.command()(inspect.inspect)
-app.command()(analyze.analyze)
-app.command()(report.report)
+for _module in pkgutil.iter_modules(commands.__path__):
+    _command = getattr(import_module(f"{commands.__name__}.{_module.name}"), _module.name)
+    if isinstance(_command, typer.Typer):
+        app.add_typer(_command, name=_module.name.rstrip("_"))
+    else:
+        app.command(_module.name.rstrip("_"))(_command)
 
 
 def _show_version(wanted: bool) -> None:

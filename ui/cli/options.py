@@ -19,13 +19,16 @@ OneSource = Annotated[
     str, typer.Argument(metavar="SOURCE", help="A recording folder, a run id or a data file.")
 ]
 ProcedureArgument = Annotated[
-    str, typer.Argument(metavar="PROCEDURE", help="A built-in procedure, such as j661.")
+    str, typer.Argument(metavar="PROCEDURE", help="A built-in procedure, such as j661, or a .py file.")
 ]
 ProcedureOption = Annotated[
     str | None, typer.Option("--procedure", metavar="NAME", help="The test that a data file holds.")
 ]
 RigOption = Annotated[
-    str, typer.Option("--rig", metavar="RIG", help="A rig file, or a simulated machine: sim:chase.")
+    str,
+    typer.Option(
+        "--rig", metavar="RIG", help="A rig file, or sim:chase, sim:no2, sim:dyno or sim:tribometer."
+    ),
 ]
 SetupOption = Annotated[
     Path | None, typer.Option("--setup", metavar="FILE", help="A setup file: columns, geometry, specimen.")

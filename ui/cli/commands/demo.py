@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from ui.cli import options
-from ui.cli.replay import play
-from ui.cli.report import report
+from ui.cli.commands.replay import play
+from ui.cli.commands.report import report
 
 _SPEED_ON_A_SCREEN = 1500.0  # the whole test in about six seconds
 

@@ -7,7 +7,7 @@ import typer
 
 from labstore.kinds import UnitSystem
 from ui.cli import options
-from ui.cli.analyze import analyze
+from ui.cli.commands.analyze import analyze
 
 
 def replay(

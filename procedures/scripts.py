@@ -1,0 +1,105 @@
+"""A lab's own procedure: a Python file that is run only when someone names its path."""
+
+import sys
+import traceback
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, redirect_stdout
+from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from labstore.errors import InputError, suggestion
+from labstore.kinds import TIME
+from labstore.tomlfile import read_text
+from procedures.parameters import Parameters
+from procedures.procedure import Plan, Procedure
+from procedures.registry import built_in
+from procedures.steps.base import Amount, Step, optional_si
+from procedures.steps.groups import checked_steps
+from procedures.stored_plan import OWN_STANDING, stored_script
+
+# Not j661 or its like: a schedule of the lab's own must not earn a standard's code or verdict.
+EVALUATIONS = ("drag", "stops", "j286")
+
+
+@dataclass(frozen=True)
+class OwnProcedure:
+    title: str
+    schedule: Callable[[Any], Sequence[Step]]
+    parameters: type[Parameters]
+    evaluation: str
+    idle_interval: float | None
+
+
+def own_procedure(
+    title: str,
+    schedule: Callable[[Any], Sequence[Step]],
+    parameters: type[Parameters] = Parameters,
+    *,
+    evaluation: str = "drag",
+    idle_interval: Amount | None = None,
+) -> OwnProcedure:
+    """What a script assigns to `procedure`. `schedule` takes the parameters and returns a list of steps."""
+    if evaluation not in EVALUATIONS:
+        raise InputError(
+            f'"{evaluation}" is no evaluation for a script. {suggestion(evaluation, EVALUATIONS)}'
+        )
+    if not (isinstance(title, str) and callable(schedule)):
+        raise InputError('Give the title and then the function, as in own_procedure("Hot soak", schedule).')
+    return OwnProcedure(
+        title, schedule, parameters, evaluation, optional_si(idle_interval, TIME, "idle_interval")
+    )
+
+
+def is_script(name: str) -> bool:
+    return name.lower().endswith(".py")
+
+
+def plan_of(name: str, settings: Mapping[str, object] | None = None) -> Plan[Any]:
+    """The plan of a built-in procedure, or of the script at that path."""
+    return _script_plan(Path(name), settings) if is_script(name) else built_in(name).plan(settings)
+
+
+def _script_plan(path: Path, settings: Mapping[str, object] | None) -> Plan[Any]:
+    text = read_text(path)
+    module = ModuleType("frictionbench_script")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module  # dataclasses look their module up
+    with _blamed_on(path), redirect_stdout(sys.stderr):  # a stray print must not spoil --json
+        exec(compile(text, str(path), "exec"), vars(module))
+        own = vars(module).get("procedure")
+        if not isinstance(own, OwnProcedure):
+            raise InputError(
+                'it defines no procedure. End it with: procedure = own_procedure("Title", schedule)'
+            )
+        parameters = own.parameters(settings)
+        returned = own.schedule(parameters)
+        steps = checked_steps([returned] if isinstance(returned, Step) else returned or ())
+        if not steps:
+            raise InputError("its schedule returns no steps. Return a list of them.")
+    evaluating = built_in(own.evaluation)
+    procedure = Procedure(
+        name=path.name,
+        title=own.title,
+        parameters=own.parameters,
+        schedule=own.schedule,
+        evaluate=evaluating.evaluate,
+        standing=OWN_STANDING,
+        idle_interval=own.idle_interval or evaluating.idle_interval,
+    )
+    return Plan(procedure, parameters, steps, script=stored_script(text, own.evaluation, parameters, steps))
+
+
+@contextmanager
+def _blamed_on(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        lines = [
+            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
+        ]
+        cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        if isinstance(error, SyntaxError) and error.filename == str(path):
+            lines, cause = [error.lineno], f"SyntaxError: {error.msg}"
+        raise InputError(f"{path}, line {lines[-1]}: {cause}" if lines else f"{path}: {cause}") from error

@@ -1,0 +1,47 @@
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tests.commands import call, execute
+
+EXAMPLE = Path(__file__).parents[2] / "docs" / "examples" / "load_steps.py"
+
+
+def test_the_guides_example_runs_and_is_audited_without_its_script(tmp_path):
+    script, out = shutil.copy(EXAMPLE, tmp_path), tmp_path / "run"
+    options = ["--rig", "sim:chase", "--speed", "max", "--yes", "--set", "top_load=500 N", "--out", out]
+    assert execute("run", script, *options).status == 0
+    Path(script).unlink()
+    document = call("analyze", out, "--json").json
+    assert (document["procedure"], document["conformance"]) == ("load_steps.py", "conforming")
+    assert document["results"]["mean_load_N"] == pytest.approx(500 * 1.75 / 3, rel=0.03)
+    assert call("report", out, "--out", tmp_path / "report.pdf").status == 0
+    assert call("analyze", out, "--procedure", EXAMPLE, "--json").json["conformance"] == "deviating"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "complaint"),
+    [
+        ('on="10 s"', "on=10", "line 13: on: 10 has no unit"),
+        ("p.top_load", "p.topload", "line 13: AttributeError"),
+        ("def schedule(p):", "def schedule(p)", "line 11: SyntaxError"),
+        ("    return [\n", "    raise SystemExit\n    return [\n", "line 16: SystemExit"),
+        ('evaluation="drag"', 'evaluation="j661"', 'line 23: "j661" is no evaluation'),
+        ("procedure = own", "own", "defines no procedure"),
+        ('"600 N"', '"6 kN"', "beyond the rig's limit"),
+    ],
+)
+def test_an_error_in_a_script_names_its_line(tmp_path, old, new, complaint):
+    (tmp_path / "mine.py").write_text(EXAMPLE.read_text().replace(old, new))
+    done = call("check", tmp_path / "mine.py", "--rig", "sim:chase")
+    assert done.status == 2
+    assert complaint in done.err
+
+
+def test_a_setup_file_cannot_make_a_script_run(tmp_path):
+    (tmp_path / "log.csv").write_text("Time [s],mu\n0,0.3\n1,0.3\n")
+    (tmp_path / "setup.toml").write_text(f"procedure = '{EXAMPLE}'")
+    done = call("analyze", tmp_path / "log.csv", "--setup", tmp_path / "setup.toml")
+    assert done.status == 2
+    assert "There is no procedure" in done.err
