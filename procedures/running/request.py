@@ -1,6 +1,6 @@
 """From what an operator asks for to a run that is ready to start."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,11 @@ class PreparedRun:
     rig: Rig
     folder: Path
     description: Mapping[str, Any]  # the keyword arguments of `Runner.run`
+    warnings: Sequence[str] = ()  # for the operator, before the start
+
+    def conclude(self) -> list[str]:
+        """Enter the run in the catalogue, however it ended. Never raises: returns what went wrong."""
+        return []
 
 
 @dataclass(frozen=True)
