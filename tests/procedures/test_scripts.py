@@ -45,3 +45,7 @@ def test_a_setup_file_cannot_make_a_script_run(tmp_path):
     done = call("analyze", tmp_path / "log.csv", "--setup", tmp_path / "setup.toml")
     assert done.status == 2
     assert "There is no procedure" in done.err
+
+
+def test_the_guide_prints_the_example_as_it_is():
+    assert EXAMPLE.read_text("utf-8") in (EXAMPLE.parents[1] / "own-procedures.md").read_text("utf-8")
