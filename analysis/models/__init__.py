@@ -1,0 +1,1 @@
+"""Models of brakes, clutches and drives, of their motion, heat and wear, and the calculator over them."""

@@ -1,0 +1,49 @@
+"""A computed number with its name, so that JSON and the sheet come from one list."""
+
+import math
+from dataclasses import dataclass
+
+from labstore.exhibits import Fact, Phrase
+from labstore.kinds import Kind
+from labstore.units import Quantity
+
+_UNIT_IN_KEY = str.maketrans({"*": "", "^": "", "(": "", ")": "", "/": "_per_"})
+
+
+@dataclass(frozen=True)
+class Figure:
+    """An SI value, or a yes or no. None, NaN and infinity all mean that there is no such number."""
+
+    name: str
+    value: float | bool | None
+    kind: Kind | None = None
+    remark: Phrase = ""
+    label: str = ""  # by default the name, as words
+
+    @property
+    def key(self) -> str:
+        """
+        >>> from labstore.kinds import TORQUE
+        >>> Figure("torque", 1.0, TORQUE).key
+        'torque_Nm'
+        """
+        if self.kind is None or self.kind.unit == "1":
+            return self.name
+        return f"{self.name}_{self.kind.unit.translate(_UNIT_IN_KEY)}"
+
+    @property
+    def title(self) -> str:
+        return self.label or self.name.replace("_", " ").capitalize().replace(" mu", " µ")
+
+    @property
+    def known(self) -> float | bool | None:
+        if self.value is None or not math.isfinite(self.value):
+            return None
+        return float(self.value) if self.kind else bool(self.value)
+
+    @property
+    def fact(self) -> Fact:
+        if self.known is None:
+            return Fact(self.title, None, self.remark)
+        shown = Quantity(self.known, self.kind) if self.kind else "yes" if self.known else "no"
+        return Fact(self.title, shown, self.remark)
