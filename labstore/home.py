@@ -12,4 +12,6 @@ def home() -> Path:
 
 
 def recordings_folder() -> Path:
-    return home() / "recordings"
+    """Benches that share a database share this folder too, each under its own name for it."""
+    chosen = os.environ.get("FRICTIONBENCH_RECORDINGS")
+    return Path(chosen).expanduser() if chosen else home() / "recordings"

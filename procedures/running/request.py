@@ -1,16 +1,19 @@
 """From what an operator asks for to a run that is ready to start."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from labstore.catalogue import waiting
 from labstore.errors import InputError
 from labstore.home import recordings_folder
-from labstore.recording.format import new_run_id
+from labstore.recording.format import MANIFEST, new_run_id
 from labstore.recording.writer import require_free_folder
 from labstore.setupfile import Setup, merge_setups
 from labstore.tomlfile import read_toml, validate
+from procedures.cataloguing import catalogue_recording
 from procedures.procedure import Plan
 from procedures.scripts import plan_of
 from rig.bench import Rig
@@ -28,6 +31,10 @@ class PreparedRun:
 
     def conclude(self) -> list[str]:
         """Enter the run in the catalogue, however it ended. Never raises: returns what went wrong."""
+        if (self.folder / MANIFEST).is_file():
+            return catalogue_recording(self.folder)
+        with suppress(OSError):
+            waiting.remove(self.description["id"])
         return []
 
 

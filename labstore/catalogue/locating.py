@@ -1,0 +1,52 @@
+"""Where a run's folder is. Nothing here creates or migrates a database."""
+
+import re
+from pathlib import Path
+
+from labstore.catalogue import waiting
+from labstore.catalogue.address import CatalogueError, may_exist
+from labstore.home import recordings_folder
+
+_PLAIN_NAME = re.compile(r"\w[\w.-]{0,99}")
+_RUN_ID = re.compile(r"\d{8}-\d{6}-[0-9a-f]+")
+
+
+def location_of(path: Path) -> str:
+    """Relative within the folder of recordings, which each bench may mount in another place."""
+    path, shared = path.resolve(), recordings_folder().resolve()
+    return path.relative_to(shared).as_posix() if path.is_relative_to(shared) else str(path)
+
+
+def folder_at(location: str, run_id: str | None) -> Path:
+    """A run that is not where it was may have been moved, or restored, to the folder of recordings."""
+    path = recordings_folder() / location
+    if run_id and is_plain_name(run_id) and not path.exists() and (recordings_folder() / run_id).is_dir():
+        return recordings_folder() / run_id
+    return path
+
+
+def is_plain_name(run_id: str) -> bool:
+    """Whether an id, which may come from someone else's recording, is safe as a file's name."""
+    return bool(_PLAIN_NAME.fullmatch(run_id))
+
+
+def run_folder(run_id: str) -> Path | None:
+    if not is_plain_name(run_id):
+        return None
+    for folder in (recordings_folder() / run_id, waiting.folder_of(run_id)):
+        if folder and folder.is_dir():
+            return folder
+    try:
+        folder = _catalogued_folder(run_id) if may_exist() else None
+    except CatalogueError:
+        if _RUN_ID.fullmatch(run_id):
+            raise
+        return None  # more likely a mistyped file, which the outage has nothing to do with
+    return folder if folder and folder.is_dir() else None
+
+
+def _catalogued_folder(run_id: str) -> Path | None:
+    from labstore.catalogue.database import peek
+
+    location = peek("SELECT location FROM run WHERE id = :id", id=run_id)
+    return None if location is None else folder_at(location, run_id)

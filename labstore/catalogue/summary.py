@@ -1,0 +1,12 @@
+"""What the catalogue keeps of a run's evaluation."""
+
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Summary:
+    procedure: str
+    conformance: str
+    headline: str
+    results: dict[str, Any]  # strict JSON
