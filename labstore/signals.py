@@ -28,3 +28,6 @@ class Signals:
 
     def get(self, role: Role) -> Floats | None:
         return self.channels.get(role)
+
+    def rows(self, rows: slice) -> "Signals":
+        return Signals({role: values[rows] for role, values in self.channels.items()})

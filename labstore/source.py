@@ -1,10 +1,14 @@
 """A test's data and all that is known about it, whether it was recorded here or came in a file."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from labstore.errors import InputError
 from labstore.kinds import Kind
@@ -12,9 +16,13 @@ from labstore.recording.format import Event, Manifest, Origin, Status
 from labstore.roles import Role
 from labstore.setupfile import Setup
 from labstore.signals import Signals
+from labstore.traces import Trace, trace_of
 from labstore.units import parse
 
 Loader = Callable[[Sequence[Role]], "Data"]
+Chunker = Callable[[Sequence[Role]], Iterator["Data"]]
+Tracer = Callable[[Role, float, float, int], Trace | None]
+Busy = Callable[[Signals], NDArray[np.bool_]]
 
 
 @dataclass(frozen=True)
@@ -43,6 +51,32 @@ class Data:
     rows_left_out: Mapping[str, int] = field(default_factory=dict)  # by reason
     warnings: Sequence[str] = ()
 
+    def rows(self, start: int, stop: int) -> "Data":
+        marks = [
+            Mark(mark.label, max(mark.start, start) - start, min(mark.stop, stop) - start)
+            for mark in self.marks
+            if mark.start < stop and mark.stop > start
+        ]
+        return replace(self, signals=self.signals.rows(slice(start, stop)), marks=marks)
+
+
+def join_data(parts: Sequence[Data]) -> Data:
+    """Consecutive parts of one source as one."""
+    if len(parts) == 1:
+        return parts[0]
+    marks: list[Mark] = []
+    before = 0
+    for part in parts:
+        for mark in part.marks:
+            goes_on = marks and not mark.start and (marks[-1].label, marks[-1].stop) == (mark.label, before)
+            marks.append(
+                Mark(mark.label, marks.pop().start if goes_on else before + mark.start, before + mark.stop)
+            )
+        before += len(part.signals)
+    roles = parts[0].signals.channels
+    channels = {role: np.concatenate([part.signals[role] for part in parts]) for role in roles}
+    return replace(parts[0], signals=Signals(channels), marks=marks)
+
 
 @dataclass(frozen=True)
 class Source:
@@ -56,6 +90,8 @@ class Source:
     status: Status | None = None
     end_reason: str = ""
     events: Sequence[Event] = field(default=(), repr=False)
+    chunker: Chunker | None = field(default=None, repr=False)  # for a source that need not fit in memory
+    tracer: Tracer | None = field(default=None, repr=False)
 
     @property
     def started(self) -> datetime | None:
@@ -64,6 +100,30 @@ class Source:
     def load(self, *roles: Role) -> Data:
         """Those of `roles` that the source has. Columns that nobody asks for can cause no error."""
         return self.loader(roles)
+
+    def chunks(self, *roles: Role, busy: Busy | None = None, margin: float = 0.0) -> Iterator[Data]:
+        """What `load` gives, in one or more consecutive parts, so that a test of any length can be read.
+
+        `busy` flags the rows of an application. No cut falls within `margin` seconds of such a row, so each
+        part can be evaluated as a log of its own. A data file comes in one part.
+        """
+        if self.chunker is None:
+            return iter([self.load(*roles)])
+        return _cut_when_quiet(self.chunker(roles), busy, margin) if busy else self.chunker(roles)
+
+    def trace(
+        self, role: Role, start: float = -math.inf, end: float = math.inf, most: int = 2000
+    ) -> Trace | None:
+        """At most `most` real samples from `start` to `end`, with every peak. None without that role.
+
+        A recording is indexed as far as it is asked for, so keep the source to zoom quickly.
+        """
+        if self.tracer:
+            return self.tracer(role, start, end, most)
+        signals = self.load(role).signals
+        if role not in signals or Role.TIME not in signals:
+            return None
+        return trace_of(signals.time, signals[role], start, end, most)
 
     def require(self, data: Data, *roles: Role, purpose: str) -> None:
         for role in roles:
@@ -89,3 +149,26 @@ class Source:
             return [parse(text, kind) for text in ([typed] if isinstance(typed, str) else typed)]
         except InputError as error:
             raise InputError(f"setup file: measurements.{name}: {error}") from error
+
+
+def _cut_when_quiet(parts: Iterator[Data], busy: Busy, margin: float) -> Iterator[Data]:
+    held: list[Data] = []
+    for part in parts:
+        if cut := _last_quiet_row(part.signals, busy, margin):
+            yield join_data([*held, part.rows(0, cut)])
+            held = [part.rows(cut, len(part.signals))]
+        else:
+            held.append(part)
+    yield join_data(held)
+
+
+def _last_quiet_row(signals: Signals, busy: Busy, margin: float) -> int:
+    """The last row before which a cut is more than `margin` from anything busy, or 0 if there is none."""
+    if not len(signals):
+        return 0
+    time = signals.time
+    flags = np.array(busy(signals))
+    flags[[0, -1]] = True  # what lies beyond the ends is not known
+    rows = np.flatnonzero(flags)
+    rests = np.flatnonzero((np.diff(time[rows]) > 2 * margin) & (np.diff(rows) > 1))
+    return int(np.searchsorted(time, time[rows[rests[-1] + 1]] - margin)) if len(rests) else 0

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -29,8 +30,20 @@ from labstore.recording.format import (
     Stream,
     content_hash,
 )
+from labstore.units import Floats
 
+CHUNK_ROWS = 2**17
 _CUT = (pa.ArrowException, OSError, EOFError)
+
+
+class Place(NamedTuple):
+    """Where reading can be taken up again: a byte offset, and the time of the last sample before it."""
+
+    offset: int | None  # None after damage, beyond which nothing is read
+    time: float
+
+
+START = Place(0, -np.inf)
 
 
 def join_blocks(blocks: list[Block]) -> Block:
@@ -65,27 +78,28 @@ class Recording:
 
     def blocks(self, stream: Stream) -> Iterator[Block]:
         """Each whole block of a stream, up to the first that is not."""
+        return (block for block, _ in self.chunks(stream, rows=1))
+
+    def chunks(self, stream: Stream, rows: int, place: Place = START) -> Iterator[tuple[Block, Place]]:
+        """The same samples, joined into at least `rows` at a time, each with the place where it ends."""
         path = self.folder / stream.file_name
-        if not path.exists():
+        if place.offset is None or not path.exists():
             return
-        last_time = -np.inf
-        with path.open("rb") as file, suppress(*_CUT):
-            for batch in pa.ipc.open_stream(file):
-                if batch.num_columns != len(stream.channels) + 1:
+        last_time = place.time
+        with pa.OSFile(str(path)) as file:
+            for batches, offset in _batches(file, len(stream.channels) + 1, rows, place.offset):
+                columns = _columns(batches)
+                sound = _sound_rows(columns[-1], [len(batch) for batch in batches], last_time)
+                if sound:
+                    last_time = float(columns[-1, sound - 1])
+                    end = Place(offset if sound == columns.shape[1] else None, last_time)
+                    yield Block(stream.name, columns[-1, :sound], columns[:-1, :sound]), end
+                if sound < columns.shape[1]:
                     return
-                batch.validate()
-                columns = np.asarray(batch.to_tensor(row_major=False)).T
-                time = columns[-1]
-                if not (len(time) and time[0] >= last_time and (time[1:] >= time[:-1]).all()):
-                    return
-                if len(time) > 1 and not time.any():
-                    return
-                last_time = time[-1]
-                yield Block(stream.name, time, columns[:-1])
 
     def read(self, stream: Stream) -> Block:
         empty = Block(stream.name, np.empty(0), np.empty((len(stream.channels), 0)))
-        return join_blocks([empty, *self.blocks(stream)])
+        return join_blocks([empty, *(block for block, _ in self.chunks(stream, CHUNK_ROWS))])
 
     @cached_property
     def _hashes(self) -> dict[str, str]:
@@ -134,6 +148,43 @@ class Recording:
             return True
         except OSError:  # a read-only copy
             return False
+
+
+def _batches(file: Any, width: int, rows: int, offset: int) -> Iterator[tuple[list[Any], int]]:
+    """Arrow batches in groups of at least `rows`, with the offset after each group, up to any damage."""
+    group, count = [], 0
+    with suppress(*_CUT):
+        reader = pa.ipc.open_stream(file, options=pa.ipc.IpcReadOptions(use_threads=False))
+        if offset:
+            file.seek(offset)
+        for batch in reader if len(reader.schema) == width else ():
+            batch.validate()
+            if not len(batch):
+                break
+            group.append(batch)
+            count, offset = count + len(batch), file.tell()
+            if count >= rows:
+                yield group, offset
+                group, count = [], 0
+    if group:
+        yield group, offset
+
+
+def _columns(batches: list[Any]) -> Floats:
+    """One row for each column. `to_numpy` would import pandas."""
+    joined = batches if len(batches) == 1 else pa.Table.from_batches(batches).combine_chunks().to_batches()
+    return np.asarray(joined[0].to_tensor(row_major=False)).T
+
+
+def _sound_rows(time: Floats, sizes: list[int], last_time: float) -> int:
+    """The rows before the first batch whose time runs backwards, or is all zeros as unwritten space is."""
+    in_order = np.r_[time[0] >= last_time, time[1:] >= time[:-1]]
+    if in_order.all() and time[0] > 0:
+        return len(time)
+    starts = np.cumsum([0, *sizes[:-1]])
+    blank = (np.array(sizes) > 1) & ~np.logical_or.reduceat(time != 0, starts)
+    damaged = blank | ~np.logical_and.reduceat(in_order, starts)
+    return int(starts[damaged.argmax()]) if damaged.any() else len(time)
 
 
 def _manifest_copies(folder: Path) -> Iterator[bytes]:

@@ -1,6 +1,6 @@
 """A recording as a source for evaluation."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from labstore.errors import InputError
-from labstore.recording.reader import Recording
+from labstore.recording.format import Block, Event, Stream
+from labstore.recording.index import RecordingIndex
+from labstore.recording.reader import CHUNK_ROWS, Recording, join_blocks
 from labstore.roles import Role
 from labstore.setupfile import Setup, merge_setups
 from labstore.signals import Signals
-from labstore.source import ColumnUse, Data, Mark, Source
+from labstore.source import ColumnUse, Data, Mark, Source, join_data
 from labstore.tomlfile import validate
 from labstore.units import Floats
 
@@ -36,43 +38,69 @@ def recording_source(recording: Recording, setup: Mapping[str, Any]) -> Source:
         status=recording.status,
         end_reason=recording.seal.reason if recording.seal else "",
         events=recording.events,
+        chunker=partial(_chunks, recording, merged),
+        tracer=RecordingIndex(recording).trace,
     )
 
 
 def _load(recording: Recording, setup: Setup, roles: Sequence[Role]) -> Data:
+    return join_data(list(_chunks(recording, setup, roles)))
+
+
+def _chunks(recording: Recording, setup: Setup, roles: Sequence[Role]) -> Iterator[Data]:
     """The fastest stream that is asked for gives the time axis. Slower ones are interpolated onto it."""
     streams = [s for s in recording.manifest.streams if any(c.role in roles for c in s.channels)]
-    channels: dict[Role, Floats] = {}
-    columns = []
-    for stream in sorted(streams, key=lambda stream: -(stream.rate_hz or 0.0)):
-        block = recording.read(stream)
-        time = channels.setdefault(Role.TIME, block.time)
-        for channel, values in zip(stream.channels, block.values, strict=True):
-            if channel.role and channel.role in roles:
-                channels[channel.role] = values if time is block.time else _onto(time, block.time, values)
-                columns.append(ColumnUse(channel.role, channel.name, channel.unit))
-    time = channels.setdefault(Role.TIME, np.empty(0))
-    for role, value in setup.constants.items():
-        if role in roles and role not in channels:
-            channels[role] = np.full(len(time), value)
-            columns.append(ColumnUse(role, f"constant {value:g}", role.kind.unit))
-    return Data(Signals(channels), _marks(recording, time), columns)
+    streams.sort(key=lambda stream: -(stream.rate_hz or 0.0))
+    logged = [(channel.role, channel) for s in streams for channel in s.channels if channel.role]
+    columns = [ColumnUse(role, channel.name, channel.unit) for role, channel in logged if role in roles]
+    constants = {r: value for r, value in setup.constants.items() if r in roles and r not in dict(logged)}
+    columns += [ColumnUse(role, f"constant {value:g}", role.kind.unit) for role, value in constants.items()]
+    followers = [_Follower(_blocks(recording, stream)) for stream in streams[1:]]
+    sections = [event for event in recording.events if event.kind == "section"]
+    for block in _blocks(recording, streams[0]) if streams else [Block("", np.empty(0), np.empty((0, 0)))]:
+        time = block.time
+        channels = {Role.TIME: time}
+        for stream, rows in zip(streams, [block.values, *(f.at(time) for f in followers)], strict=False):
+            pairs = zip(stream.channels, rows, strict=True)
+            channels |= {
+                channel.role: row for channel, row in pairs if channel.role and channel.role in roles
+            }
+        channels |= {role: np.full(len(time), value) for role, value in constants.items()}
+        yield Data(Signals(channels), _marks(sections, time), columns)
 
 
-def _onto(time: Floats, own_time: Floats, values: Floats) -> Floats:
-    if len(own_time) < 2:
-        return np.full(len(time), np.nan)
-    # A value is carried for two of its own intervals at most, so that a stream which ended is not invented.
-    reach = 2 * float(np.median(np.diff(own_time)))
-    known = (time >= own_time[0] - reach) & (time <= own_time[-1] + reach)
-    return np.where(known, np.interp(time, own_time, values), np.nan)
+def _blocks(recording: Recording, stream: Stream) -> Iterator[Block]:
+    """At least one, which is empty if the stream is."""
+    blocks = (block for block, _ in recording.chunks(stream, CHUNK_ROWS))
+    yield next(blocks, Block(stream.name, np.empty(0), np.empty((len(stream.channels), 0))))
+    yield from blocks
 
 
-def _marks(recording: Recording, time: Floats) -> list[Mark]:
-    events = [event for event in recording.events if event.kind == "section"]
-    edges = [*np.searchsorted(time, [event.time for event in events]).tolist(), len(time)]
+class _Follower:
+    """A slower stream, read only as far as the times that are asked of it."""
+
+    def __init__(self, blocks: Iterator[Block]) -> None:
+        self._blocks = blocks
+        self._held = next(blocks)
+        # A value is carried for two of its own intervals at most, so a stream that ended is not invented.
+        self._reach = 2 * float(np.median(np.diff(self._held.time))) if len(self._held.time) > 1 else np.nan
+
+    def at(self, time: Floats) -> Floats:
+        held = self._held
+        if len(held.time) < 2 or not len(time):
+            return np.full((len(held.values), len(time)), np.nan)
+        while held.time[-1] < time[-1] and (more := next(self._blocks, None)):
+            first = max(int(np.searchsorted(held.time, time[0])) - 1, 0)
+            held = join_blocks([Block(held.stream, held.time[first:], held.values[:, first:]), more])
+        self._held = held
+        known = (time >= held.time[0] - self._reach) & (time <= held.time[-1] + self._reach)
+        return np.where(known, [np.interp(time, held.time, row) for row in held.values], np.nan)
+
+
+def _marks(sections: Sequence[Event], time: Floats) -> list[Mark]:
+    edges = [*np.searchsorted(time, [event.time for event in sections]).tolist(), len(time)]
     return [
         Mark(event.details["name"], start, stop)
-        for event, (start, stop) in zip(events, pairwise(edges), strict=True)
+        for event, (start, stop) in zip(sections, pairwise(edges), strict=True)
         if event.details["name"] and stop > start
     ]
