@@ -1,34 +1,88 @@
 """What a driver provides. Real, emulated and simulated devices all look like this."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import Protocol
+from concurrent.futures import Future
+from enum import Enum, auto
+from typing import ClassVar, NamedTuple
 
-from labstore.recording.format import Block, Stream
+from labstore.recording.format import Block, Channel, Stream
+from rig.tables import InputSpec
+
+EMULATED = "frictionbench emulator"  # in the identity of every emulated device
 
 
 class RigFaultError(Exception):
     """The rig cannot go on safely. The message says what happened."""
 
 
-class Device(Protocol):
-    @property
-    def simulated(self) -> bool:
-        """Whether its samples come from a model. One such device makes the whole run simulated."""
+class Clock(Enum):
+    FREE = auto()  # `read` makes its samples at once, so the caller sets the pace
+    OWN = auto()  # `read` waits for the device's sample clock
+    NONE = auto()  # `read` gives what has arrived
 
-    @property
-    def free_running(self) -> bool:
-        """Whether `read` returns at once instead of waiting for a clock, so that the caller sets the pace."""
 
+class Identity(NamedTuple):
+    description: str
+    simulated: bool  # one such device makes the whole run simulated
+
+
+class Device(ABC):
+    clock: ClassVar[Clock]
+    identity = Identity("not connected", simulated=False)
+    trouble: str | None = None  # a fault that still lets `read` give its samples, so that they are recorded
+    contacts: Mapping[str, bool] = {}  # whether each is closed, as of the last `read`
+
+    @abstractmethod
     def open(self) -> Sequence[Stream]:
-        """Connect, move nothing, and describe the streams that `read` will give."""
+        """Connect, move nothing, learn the identity, and describe the streams that `read` will give."""
 
-    def read(self) -> Sequence[Block]:
-        """The samples of one control cycle, in SI."""
+    @abstractmethod
+    def arm(self) -> None:
+        """Take the outputs over and start the watchdog. A device that is only watched is never armed."""
 
+    @abstractmethod
+    def start(self, now: float) -> None:
+        """Begin to sample. `now` is the time of the first sample."""
+
+    @abstractmethod
+    def read(self, now: float) -> Sequence[Block]:
+        """The samples of one control cycle, in SI. `now` serves a device with no clock."""
+
+    @abstractmethod
     def write(self, outputs: Mapping[str, float]) -> None:
-        """Set outputs by their names in the rig file."""
+        """Set outputs by their names in the rig file. Nothing else feeds the watchdog."""
 
-    def gauge(self, measurement: str) -> Sequence[float]:
-        """Take a measurement that an operator would otherwise type. Empty if this device cannot."""
+    @abstractmethod
+    def make_safe(self, output: str) -> None:
+        """Return once the output is known to be at its safe value. It may be called from any thread."""
 
-    def close(self) -> None: ...
+    def gauge(self, measurement: str) -> Future[Sequence[float]] | None:
+        """Take a measurement that an operator would otherwise type. None if this device cannot."""
+        return None
+
+    def reset(self) -> None:  # noqa: B027
+        """Free a device that some other process left in use."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Let go. The watchdog is stopped only if every output is known to be safe."""
+
+
+def by_rate(inputs: Mapping[str, InputSpec], usual: float) -> dict[float, list[str]]:
+    """The names of the inputs that share each rate, the fastest first."""
+    rates = sorted({channel.rate or usual for channel in inputs.values()}, reverse=True)
+    return {rate: [name for name, c in inputs.items() if (c.rate or usual) == rate] for rate in rates}
+
+
+def stream_name(device: str, rate: float, usual: float) -> str:
+    """
+    >>> stream_name("daq", 100.0, 100.0), stream_name("daq", 2.0, 100.0)
+    ('daq', 'daq.2Hz')
+    """
+    return device if rate == usual else f"{device}.{rate:g}Hz"
+
+
+def stream_of(name: str, rate: float, inputs: Mapping[str, InputSpec]) -> Stream:
+    channels = (Channel(name=key, unit=c.kind.unit, role=c.role) for key, c in inputs.items())
+    return Stream(name=name, rate_hz=rate, channels=tuple(channels))

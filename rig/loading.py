@@ -1,15 +1,23 @@
 """From a rig's name or file to a rig that is ready to open."""
 
 from pathlib import Path
+from typing import Any
 
 from labstore.errors import InputError, suggestion
-from labstore.tomlfile import parse_toml, read_text, validate
+from labstore.tomlfile import TomlTable, parse_toml, read_text, validate
 from rig.bench import Rig
-from rig.sim.device import SimulatedDevice
+from rig.device import Device
+from rig.sim.device import SimulatedDevice, SimulatorSpec
 from rig.sim.machines import MACHINES, build_machine
 from rig.spec import RigSpec
+from rig.tables import InputSpec, OutputSpec
 
 SIMULATED_PREFIX = "sim:"
+
+_CHANNEL_TABLES = ("inputs", "outputs", "contacts", "gauges")
+_DRIVERS: dict[str, dict[str, type[TomlTable]]] = {
+    "simulator": {"devices": SimulatorSpec, "inputs": InputSpec, "outputs": OutputSpec},
+}
 
 
 def rig_file(name: str) -> Path:
@@ -22,15 +30,44 @@ def rig_file(name: str) -> Path:
     return Path(__file__).parent / "sim" / f"{machine}.toml"
 
 
+def read_spec(text: str, place: object) -> RigSpec:
+    """Each device and channel is checked against the keys of its own driver."""
+    document = parse_toml(text, place)
+    drivers: dict[str, str] = {}
+    for table in ("devices", *_CHANNEL_TABLES):
+        entries = document.get(table, {})
+        if not isinstance(entries, dict) or not all(isinstance(entry, dict) for entry in entries.values()):
+            raise InputError(f"{place}: {table}: each entry should be a table of keys, as in [{table}.NAME].")
+        for name, entry in entries.items():
+            where = f"{place}: {table}.{name}"
+            if table == "devices":
+                driver = drivers[name] = _choice(entry, "driver", _DRIVERS, where)
+            else:
+                driver = drivers[_choice(entry, "device", drivers, where)]
+            if table not in _DRIVERS[driver]:
+                raise InputError(f'{where}: a device with the driver "{driver}" has no {table}.')
+            entries[name] = validate(_DRIVERS[driver][table], entry, place, f"{table}.{name}")
+    if "simulator" in drivers.values() and set(drivers.values()) != {"simulator"}:
+        raise InputError(f"{place}: a simulated machine cannot share a rig with real devices.")
+    return validate(RigSpec, document, place)
+
+
 def load_rig(name: str, *, seed: int = 0, material: str | None = None) -> Rig:
     """Nothing is connected yet. `seed` and `material` are for simulated machines."""
     text = read_text(rig_file(name))
-    spec = validate(RigSpec, parse_toml(text, name), name)
-    devices = {}
-    for device_name, device in spec.devices.items():
-        if device.driver != "simulator":
-            raise InputError(f'{name}: devices.{device_name}: there is no driver "{device.driver}".')
-        devices[device_name] = SimulatedDevice(
-            device_name, spec, build_machine(device.machine, material), seed
-        )
-    return Rig(spec, devices, text)
+    spec = read_spec(text, name)
+    return Rig(spec, {device: _device(device, spec, seed, material) for device in spec.devices}, text)
+
+
+def _device(name: str, spec: RigSpec, seed: int, material: str | None) -> Device:
+    device = spec.devices[name]
+    assert isinstance(device, SimulatorSpec)
+    return SimulatedDevice(name, spec, build_machine(device.machine, material), seed)
+
+
+def _choice(entry: dict[str, Any], key: str, known: dict[str, Any], where: str) -> str:
+    if key not in entry:
+        raise InputError(f'{where}: the key "{key}" is missing. {suggestion("", known)}')
+    if (choice := str(entry[key])) not in known:
+        raise InputError(f'{where}: there is no {key} "{choice}". {suggestion(choice, known)}')
+    return choice

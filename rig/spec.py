@@ -1,112 +1,146 @@
-"""The rig file: devices, inputs, outputs, control loops and limits."""
+"""The rig file as a whole: whether its devices, channels, loops and limits fit together."""
 
 import math
-from typing import Any, Self
+import re
+from collections.abc import Collection, Mapping
+from functools import cached_property
+from typing import Any, Self, TypeVar
 
 from pydantic import Field, model_validator
 
 from labstore.errors import InputError, suggestion
+from labstore.kinds import TEMPERATURE_DIFFERENCE
+from labstore.recording.format import TIME_COLUMN
 from labstore.roles import Role
 from labstore.setupfile import Setup
-from labstore.tomlfile import Duration, Frequency, TomlTable, validate
+from labstore.tomlfile import Frequency, TomlTable, validate
 from labstore.units import parse
+from rig.tables import (
+    ChannelSpec,
+    ContactSpec,
+    DeviceSpec,
+    GaugeSpec,
+    InputSpec,
+    LimitSpec,
+    LoopSpec,
+    OutputSpec,
+)
 
-
-class DeviceSpec(TomlTable):
-    driver: str
-    machine: str
-    sample_rate: Frequency = Field(gt=0)
-
-
-class InputSpec(TomlTable):
-    device: str
-    role: Role
-
-
-class OutputSpec(TomlTable):
-    device: str
-    safe: float
-    range: tuple[float, float] = (0.0, 1.0)
-
-
-class PidSpec(TomlTable):
-    output: str
-    full_scale: str  # the value that full output gives, about; it scales the error and the feed-forward
-    gain: float = Field(ge=0)
-    integral_time: Duration | None = Field(default=None, gt=0)
-    feed_forward: float = Field(default=1.0, ge=0)
-
-
-class OnOffSpec(TomlTable):
-    heater: str | None = None
-    cooler: str | None = None
-    band: str
-
-
-class LoopSpec(TomlTable):
-    pid: PidSpec | None = None
-    on_off: OnOffSpec | None = None
-
-    @model_validator(mode="after")
-    def _one_controller(self) -> Self:
-        if (self.pid is None) == (self.on_off is None):
-            raise InputError("give either pid or on_off.")
-        return self
-
-    @property
-    def outputs(self) -> list[str]:
-        if self.on_off:
-            return [name for name in (self.on_off.heater, self.on_off.cooler) if name]
-        return [self.pid.output] if self.pid else []
-
-
-class LimitSpec(TomlTable):
-    min: str | None = None
-    max: str | None = None
+Wired = TypeVar("Wired", bound=ChannelSpec)
 
 
 class RigSpec(TomlTable):
     name: str
     control_rate: Frequency = Field(gt=0)
+    without_watchdog: tuple[str, ...] = ()  # outputs that the lab accepts will stay on if the process dies
     devices: dict[str, DeviceSpec] = Field(min_length=1)
     inputs: dict[str, InputSpec] = Field(min_length=1)
     outputs: dict[str, OutputSpec]  # made safe in this order
+    contacts: dict[str, ContactSpec] = Field(default_factory=dict)
+    gauges: dict[str, GaugeSpec] = Field(default_factory=dict)
     loops: dict[Role, LoopSpec] = Field(default_factory=dict)
     limits: dict[str, LimitSpec]
     setup: dict[str, Any] = Field(default_factory=dict)  # the machine's part of a setup file
+    emulated: dict[str, int] = Field(
+        default_factory=dict
+    )  # each device's port at an emulator on this computer
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        for table, channels in (("inputs", self.inputs), ("outputs", self.outputs)):
-            for name, channel in channels.items():
-                _require(channel.device, self.devices, f"{table}.{name}", "device")
+        self._check_names()
         for name in self.limits:
             _require(name, self.inputs, "limits", "input")
-            self.bounds(name)
+            if not self.bounds(name)[0] < self.bounds(name)[1]:
+                raise InputError(f"limits.{name}: min must be below max.")
         for role, loop in self.loops.items():
-            for output in loop.outputs:
-                _require(output, self.outputs, f"loops.{role}", "output")
-            sensor = self.input_for(role)
-            if sensor is None or self.bounds(sensor)[1] == math.inf:
-                raise InputError(
-                    f"loops.{role}: needs an input with that role, and a max for it in [limits]."
-                )
+            self._check_loop(role, loop)
+        self._check_watchdogs()
         validate(Setup, self.setup, "[setup]")
         return self
+
+    def _check_names(self) -> None:
+        for name in self.devices:
+            if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]*", name):
+                raise InputError(f'devices: "{name}" names a file too. Use only letters, digits, - and _.')
+        if self.emulated and set(self.emulated) != set(self.devices):
+            raise InputError("emulated: every device needs a port, so that no real one is driven by mistake.")
+        if TIME_COLUMN in self.inputs:
+            raise InputError(f'inputs: "{TIME_COLUMN}" is the name of the sample clock. Choose another.')
+        for name, channel in self.inputs.items():
+            if channel.role and (first := self.input_for(channel.role)) != name:
+                raise InputError(
+                    f'inputs.{name}: "{first}" has the role {channel.role} already. '
+                    "Give one of them a quantity in place of the role."
+                )
+
+    def _check_loop(self, role: Role, loop: LoopSpec) -> None:
+        place = f"loops.{role}"
+        for output in loop.outputs:
+            _require(output, self.outputs, place, "output")
+            if self.outputs[output].enables:
+                raise InputError(f'{place}: "{output}" follows the outputs that it enables, not a loop.')
+        sensor = self.input_for(role)
+        if sensor is None or self.bounds(sensor)[1] == math.inf:
+            raise InputError(f"{place}: needs an input with that role, and a max for it in [limits].")
+        try:
+            if loop.on_off and role is not Role.TEMPERATURE:
+                raise InputError("on_off is for temperature. Use pid.")
+            if loop.on_off and parse(loop.on_off.band, TEMPERATURE_DIFFERENCE) < 0:
+                raise InputError("band cannot be negative.")
+            if loop.pid and parse(loop.pid.full_scale, role.kind) <= 0:
+                raise InputError("full_scale must be above 0.")
+            if loop.pid and self.outputs[loop.pid.output].is_switch and not loop.pid.period:
+                raise InputError('its output is a switch. Give the period to pulse it in, such as "2 s".')
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from error
+
+    def _check_watchdogs(self) -> None:
+        for name, output in self.outputs.items():
+            for enabled in output.enables:
+                _require(enabled, self.outputs, f"outputs.{name}.enables", "output")
+            if output.enables and output.safe != output.range[0]:
+                raise InputError(f"outputs.{name}: it enables others, so its safe value must be off.")
+        for name in self.without_watchdog:
+            _require(name, self.outputs, "without_watchdog", "output")
+        if unguarded := [name for name in self.unguarded if name not in self.without_watchdog]:
+            listed = ", ".join(f'"{name}"' for name in self.unguarded)
+            raise InputError(
+                f"no watchdog guards {', '.join(unguarded)}: if this program or the computer dies, "
+                "what is on stays on. Give the device a watchdog, or enable the output through one that has, "
+                f"or accept that at the top of the file: without_watchdog = [{listed}]"
+            )
+
+    @cached_property
+    def unguarded(self) -> list[str]:
+        """The outputs that nothing makes safe when the process dies."""
+        guarded = {name for name, out in self.outputs.items() if self.devices[out.device].guards(out)}
+        guarded |= {enabled for name in guarded for enabled in self.outputs[name].enables}
+        return [name for name in self.outputs if name not in guarded]
 
     def input_for(self, role: Role) -> str | None:
         return next((name for name, channel in self.inputs.items() if channel.role is role), None)
 
     def bounds(self, name: str) -> tuple[float, float]:
         """An input's limits in SI."""
-        limit, kind = self.limits.get(name, LimitSpec()), self.inputs[name].role.kind
-        try:
-            low = -math.inf if limit.min is None else parse(limit.min, kind)
-            return low, math.inf if limit.max is None else parse(limit.max, kind)
-        except InputError as error:
-            raise InputError(f"limits.{name}: {error}") from error
+        if name not in self._bounds:
+            limit, kind = self.limits.get(name, LimitSpec()), self.inputs[name].kind
+            try:
+                low = -math.inf if limit.min is None else parse(limit.min, kind)
+                self._bounds[name] = low, math.inf if limit.max is None else parse(limit.max, kind)
+            except InputError as error:
+                raise InputError(f"limits.{name}: {error}") from error
+        return self._bounds[name]
+
+    @cached_property
+    def _bounds(self) -> dict[str, tuple[float, float]]:
+        return {}  # a ramp asks in every cycle
 
 
-def _require(name: str, known: dict[str, Any], place: str, what: str) -> None:
+def wired_to(device: str, channels: Mapping[str, ChannelSpec], table: type[Wired]) -> dict[str, Wired]:
+    """A device's own channels, as its driver's tables."""
+    return {name: c for name, c in channels.items() if c.device == device and isinstance(c, table)}
+
+
+def _require(name: str, known: Collection[str], place: str, what: str) -> None:
     if name not in known:
         raise InputError(f'{place}: there is no {what} "{name}". {suggestion(name, known)}')

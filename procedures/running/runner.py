@@ -113,7 +113,8 @@ class Runner:
         self._recorder.event(self.rig.time, kind, **details)
 
     def ask(self, prompt: Prompt) -> Cycles:
-        values = self.rig.gauge(prompt.name)
+        gauge = self.rig.gauge(prompt.name)
+        values = gauge.result() if gauge else ()
         taken_by = ("simulator" if self.rig.simulated else "instrument") if values else None
         if self._operator:
             answer = self._operator.ask(prompt, values)

@@ -1,49 +1,89 @@
 """The driver for a simulated machine."""
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Future
+
+from pydantic import Field
 
 from labstore.errors import InputError, suggestion
-from labstore.recording.format import Block, Channel, Stream
+from labstore.recording.format import Block, Stream
+from labstore.tomlfile import Frequency
+from rig.device import Clock, Device, Identity, by_rate, stream_name, stream_of
 from rig.sim.machine import Machine
 from rig.sim.sampler import Sampler
-from rig.spec import RigSpec
+from rig.spec import RigSpec, wired_to
+from rig.tables import DeviceSpec, InputSpec, OutputSpec
 
 
-class SimulatedDevice:
+class SimulatorSpec(DeviceSpec):
+    machine: str
+    sample_rate: Frequency = Field(gt=0)
+
+    def guards(self, output: OutputSpec) -> bool:
+        return True  # the machine ends with the process
+
+
+class SimulatedDevice(Device):
     """Wires inputs to the machine's sensors by role, and outputs to its actuators by name."""
 
-    simulated = True
-    free_running = True
+    clock = Clock.FREE
 
     def __init__(self, name: str, spec: RigSpec, machine: Machine, seed: int) -> None:
+        device = spec.devices[name]
+        assert isinstance(device, SimulatorSpec)
         self.machine = machine
         self.commands = dict.fromkeys(machine.actuators, 0.0)
-        rate = spec.devices[name].sample_rate
+        self.identity = Identity(f"simulated {device.machine} machine", simulated=True)
+        rate = device.sample_rate
         self._sampler = Sampler(machine, rate, seed)
         self._per_cycle = max(round(rate / spec.control_rate), 1)
-        sensed = [sensor.role for sensor in machine.sensors]
-        roles = {key: channel.role for key, channel in spec.inputs.items() if channel.device == name}
-        driven = [key for key, output in spec.outputs.items() if output.device == name]
-        for wanted, present in ((list(roles.values()), sensed), (driven, machine.actuators)):
+        self._outputs = wired_to(name, spec.outputs, OutputSpec)
+        inputs = wired_to(name, spec.inputs, InputSpec)
+        sensed = [str(sensor.role) for sensor in machine.sensors]
+        roles = {key: str(channel.role or key) for key, channel in inputs.items()}
+        for wanted, present in ((roles.values(), sensed), (self._outputs, machine.actuators)):
             for key in wanted:
                 if key not in present:
                     raise InputError(f'The simulated machine has no "{key}". {suggestion(key, present)}')
-        self._rows = [sensed.index(role) for role in roles.values()]
-        channels = (Channel(name=key, unit=role.kind.unit, role=role) for key, role in roles.items())
-        self._stream = Stream(name=name, rate_hz=rate, channels=tuple(channels))
+        self._streams: list[
+            tuple[Stream, list[int], int]
+        ] = []  # with its sensors, and every how-manieth sample
+        for wanted_rate, names in by_rate(inputs, rate).items():
+            every = max(round(rate / wanted_rate), 1)
+            channels = {key: inputs[key] for key in names}
+            stream = stream_of(stream_name(name, wanted_rate, rate), rate / every, channels)
+            self._streams.append((stream, [sensed.index(roles[key]) for key in names], every))
+        if not self._streams or self._streams[0][2] > self._per_cycle:
+            raise InputError(f"devices.{name}: needs an input that is sampled in every control cycle.")
 
     def open(self) -> Sequence[Stream]:
-        return [self._stream]
+        return [stream for stream, _, _ in self._streams]
 
-    def read(self) -> Sequence[Block]:
+    def arm(self) -> None:
+        """It has no watchdog."""
+
+    def start(self, now: float) -> None:
+        """Its time passes only in `read`."""
+
+    def read(self, now: float) -> Sequence[Block]:
+        before = self._sampler.taken
         time, values = self._sampler.take(self._per_cycle, self.commands)
-        return [Block(self._stream.name, time, values[self._rows])]
+        return [
+            Block(stream.name, time[first::every], values[rows, first::every])
+            for stream, rows, every in self._streams
+            if (first := -before % every) < self._per_cycle
+        ]
 
     def write(self, outputs: Mapping[str, float]) -> None:
         self.commands.update(outputs)
 
-    def gauge(self, measurement: str) -> Sequence[float]:
-        return self.machine.gauge(measurement)
+    def make_safe(self, output: str) -> None:
+        self.commands[output] = self._outputs[output].safe
+
+    def gauge(self, measurement: str) -> Future[Sequence[float]] | None:
+        taken: Future[Sequence[float]] = Future()
+        taken.set_result(self.machine.gauge(measurement))
+        return taken if taken.result() else None
 
     def close(self) -> None:
         """There is nothing to let go of."""
