@@ -11,7 +11,8 @@ from labstore.errors import InputError
 from labstore.recording.format import Manifest, Origin, Status
 from labstore.recording.writer import RecordingWriter, require_free_folder
 from labstore.roles import Role
-from labstore.setupfile import merge_setups
+from labstore.setupfile import Setup, merge_setups
+from labstore.tomlfile import validate
 from procedures.procedure import Plan
 from procedures.running.live import LiveState
 from procedures.running.operator import Operator
@@ -51,6 +52,7 @@ class Runner:
         self.plan = plan
         self.rig = rig
         self.memory: dict[str, float] = {}
+        self.setup = Setup()
         self._operator = operator
         self._pacer = Pacer(speed if rig.free_running else math.inf)
         self._abort_reason: str | None = None
@@ -79,6 +81,7 @@ class Runner:
                 setup=merge_setups(rig.spec.setup, setup or {}),
                 **manifest,
             )
+            self.setup = validate(Setup, described.setup, "the setup")
             block_time = (
                 min(BLOCK_TIME * self._pacer.speed, LONGEST_BLOCK) if rig.free_running else BLOCK_TIME
             )
