@@ -1,0 +1,78 @@
+"""Friction heat: a lumped body's temperature, and that of the rubbing surface. SI, with °C."""
+
+import math
+from typing import Any
+
+from labstore.units import Values
+
+
+def temperature_rise(energy: Values, heat_capacity: float) -> Values:
+    """E / (m c), for an application too short for any heat to leave. `heat_capacity` is m c, in J/K.
+
+    >>> temperature_rise(230e3, 5 * 460)
+    100.0
+    """
+    return energy / heat_capacity
+
+
+def cooling_time_constant(heat_capacity: float, film_coefficient: float, area: float) -> float:
+    """m c / (h A), in s."""
+    return heat_capacity / (film_coefficient * area)
+
+
+def cooled(start: float, ambient: float, time: Values, time_constant: float) -> Values:
+    """Newton's law of cooling.
+
+    >>> round(cooled(120.0, 20.0, 60.0, 60.0), 2)
+    56.79
+    """
+    decay: Any = math.e ** (-time / time_constant)
+    temperature: Values = ambient + (start - ambient) * decay
+    return temperature
+
+
+def heated(
+    start: float, ambient: float, power: float, time: Values, heat_capacity: float, time_constant: float
+) -> Values:
+    """The temperature under a steady power, from m c dθ/dt = P − m c (θ − θ_ambient) / τ."""
+    return cooled(start, ambient + power * time_constant / heat_capacity, time, time_constant)
+
+
+def duty_cycle_peak(rise: float, period: float, time_constant: float, cycles: float = math.inf) -> float:
+    """The peak above ambient after so many sudden rises, one each period: a geometric series.
+
+    >>> round(duty_cycle_peak(50.0, 60.0, 600.0), 1), round(duty_cycle_peak(50.0, 60.0, 600.0, cycles=1), 1)
+    (525.4, 50.0)
+    """
+    return rise * math.expm1(-cycles * period / time_constant) / math.expm1(-period / time_constant)
+
+
+def effusivity(conductivity: float, density: float, specific_heat: float) -> float:
+    """√(k ρ c): how readily a surface takes up heat."""
+    return math.sqrt(conductivity * density * specific_heat)
+
+
+def rotor_heat_share(rotor: float, lining: float, coverage: float = 1.0) -> float:
+    """The share of the heat that enters the rotor, from the two effusivities, if both faces are equally hot.
+
+    `coverage` is the lining's area over the area that it sweeps.
+    """
+    return rotor / (rotor + lining * coverage)
+
+
+def surface_rise(flux: float, duration: float, time: Values, effusivity: float) -> Values:
+    """The rise of a thick body's face while the flux, in W/m², falls linearly to zero, as in a stop.
+
+    2 q √(t / π) (1 − 2 t / (3 t_s)) / e, by Duhamel's integral. It holds for times up to `duration`.
+    """
+    rise: Values = 2 * flux / effusivity * (time / math.pi) ** 0.5 * (1 - 2 * time / (3 * duration))
+    return rise
+
+
+def flash_rise(flux: float, duration: float, effusivity: float) -> float:
+    """The peak of `surface_rise`, half way through the stop. Hot spots are hotter still.
+
+    >>> round(flash_rise(2e6, 4.0, 13_000.0), 1)
+    163.7
+    """
+    return surface_rise(flux, duration, duration / 2, effusivity)
