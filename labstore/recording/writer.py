@@ -1,4 +1,4 @@
-"""Writing a recording: every block is on the disk when `append` returns, and nothing is written twice."""
+"""Writing a recording: blocks are appended and synced, and nothing is written twice."""
 
 import hashlib
 import json
@@ -28,15 +28,17 @@ from labstore.recording.format import (
     content_hash,
 )
 
+_ROOM, _ROOM_SIZE = "seal.room", 1 << 15
+
 
 class _AppendOnlyFile:
     def __init__(self, path: Path) -> None:
         self._file = path.open("xb", buffering=0)
         self._hash = hashlib.sha256()
-        self._size = 0
+        self._size = self._synced = 0
         self._torn: OSError | None = None
 
-    def append(self, content: bytes) -> None:
+    def append(self, content: bytes, *, sync: bool = True) -> None:
         if self._torn:  # anything after half a block would be unreadable
             raise self._torn
         rest = memoryview(content).cast("B")
@@ -46,10 +48,17 @@ class _AppendOnlyFile:
                 self._hash.update(rest[:written])
                 self._size += written
                 rest = rest[written:]
-            os.fsync(self._file.fileno())
         except OSError as error:
             self._torn = error
             raise
+        if sync:
+            self.sync()
+
+    def sync(self) -> None:
+        size = self._size
+        if size > self._synced:
+            os.fsync(self._file.fileno())
+            self._synced = size
 
     def digest(self) -> FileDigest:
         return FileDigest(size=self._size, sha256=self._hash.hexdigest())
@@ -111,23 +120,47 @@ class RecordingWriter:
             sync_folder(folder)
             self._opened = opened.pop_all()
 
-    def append(self, block: Block) -> None:
+    def append(self, block: Block, *, sync: bool = True) -> None:
+        """Without `sync` the block outlives this process, but not yet a power cut."""
         if not len(block.time):
             return
         if not (block.time[0] >= self._last_time[block.stream] and (np.diff(block.time) >= 0).all()):
             raise ValueError(f'time runs backwards in the stream "{block.stream}"')
-        self._files[self._streams[block.stream].file_name].append(self._encoders[block.stream].encode(block))
+        content = self._encoders[block.stream].encode(block)
+        self._files[self._streams[block.stream].file_name].append(content, sync=sync)
         self._last_time[block.stream] = block.time[-1]
 
-    def event(self, time: float, kind: str, **details: Any) -> None:
+    def event(self, time: float, kind: str, *, sync: bool = True, **details: Any) -> None:
         line = json.dumps({"time_s": round(time, 6), "kind": kind, **details}, allow_nan=False)
-        self._files[EVENTS].append(line.encode() + b"\n")
+        self._files[EVENTS].append(line.encode() + b"\n", sync=sync)
+
+    def sync(self) -> None:
+        """Put all that has been appended on the disk. Another thread may be appending meanwhile."""
+        for file in self._files.values():
+            file.sync()
+
+    def attach(self, name: str, original: Path) -> None:
+        """Keep a copy of a file in the recording, under the seal."""
+        copy = self._files[name] = _AppendOnlyFile(self.folder / name)
+        self._opened.callback(copy.close)
+        with original.open("rb") as file:
+            while piece := file.read(1 << 24):
+                copy.append(piece, sync=False)
+        copy.sync()
+
+    def keep_room_for_seal(self) -> None:
+        """Set some of the disk aside, so that a run which fills it can still say how it ended."""
+        room = self.folder / _ROOM
+        self._opened.callback(room.unlink, missing_ok=True)
+        room.write_bytes(os.urandom(_ROOM_SIZE))  # a file system may compress zeros away
 
     def seal(self, status: Status, reason: str = "") -> None:
+        (self.folder / _ROOM).unlink(missing_ok=True)
         # The log repeats the status, which puts it under the hash. A full disk may still have room for
         # the seal, so a run that has failed already goes on to that.
         last = max((time for time in self._last_time.values() if np.isfinite(time)), default=0.0)
         with ExitStack() if status is Status.COMPLETE else suppress(OSError):
+            self.sync()
             self.event(last, "end", status=status, reason=reason)
         files = {name: file.digest() for name, file in self._files.items()}
         whole = content_hash({name: digest.sha256 for name, digest in files.items()})
