@@ -13,6 +13,7 @@ from labstore.recording.format import MANIFEST, new_run_id
 from labstore.recording.writer import require_free_folder
 from labstore.setupfile import Setup, merge_setups
 from labstore.tomlfile import read_toml, validate
+from procedures.calibration.in_force import in_force
 from procedures.cataloguing import catalogue_recording
 from procedures.procedure import Plan
 from procedures.scripts import plan_of
@@ -28,6 +29,11 @@ class PreparedRun:
     folder: Path
     description: Mapping[str, Any]  # the keyword arguments of `Runner.run`
     warnings: Sequence[str] = ()  # for the operator, before the start
+
+    def begin(self) -> None:
+        """Note the run on this bench, so that it reaches the catalogue even if this process is killed."""
+        with suppress(OSError):
+            waiting.add(self.description["id"], self.folder)
 
     def conclude(self) -> list[str]:
         """Enter the run in the catalogue, however it ended. Never raises: returns what went wrong."""
@@ -50,7 +56,7 @@ class RunRequest:
     material: str | None = None
 
     def prepare(self, folder: Path | None = None) -> PreparedRun:
-        """Read and check every input. Nothing is connected and nothing is written."""
+        """Read and check every input. No device is connected and no recording is begun."""
         tables = read_toml(self.setup) if self.setup else {}
         setup = validate(Setup, tables, self.setup)
         plan = plan_of(self.procedure, {**setup.parameters, **self.settings})
@@ -65,8 +71,17 @@ class RunRequest:
             raise InputError("--material is for simulated machines. Name a real material in the setup file.")
         if self.specimen:
             tables = merge_setups(tables, {"specimen": {"name": self.specimen}})
+        rig.spec = rig.spec.model_copy(update={"setup": merge_setups(rig.spec.setup, tables)})
         run_id = new_run_id()
         folder = folder or recordings_folder() / run_id
         require_free_folder(folder)
-        description = {"id": run_id, "operator": self.operator, "setup": tables, "snapshot": snapshot}
-        return PreparedRun(plan, rig, folder, description)
+        calibrations = in_force(rig)
+        rig.corrections = dict(calibrations.corrections)
+        description = {
+            "id": run_id,
+            "operator": self.operator,
+            "setup": tables,
+            "snapshot": snapshot,
+            "calibrations": calibrations.entries,
+        }
+        return PreparedRun(plan, rig, folder, description, calibrations.warnings)
