@@ -18,21 +18,27 @@ _TEMPERATURE_SCALE = 40.0  # K that cost as much as a factor of e in load or tim
 
 
 def align(log: Log, applications: Sequence[Application], schedule: Sequence[Expected]) -> list[int | None]:
-    """For each application, its place in the schedule, or None if it is an extra one.
+    """For each application, its place in the schedule, or None if it is an extra one."""
+    missing = np.array([_missing_cost(schedule, place) for place in range(len(schedule))])
+    extra = np.full(len(applications), _EXTRA)
+    return cheapest_alignment(_unlikeness(log, applications, schedule), missing, extra)
+
+
+def cheapest_alignment(unlike: Floats, missing: Floats, extra: Floats) -> list[int | None]:
+    """From the costs of each pair, of leaving out each scheduled application, and of each logged extra one.
 
     A schedule that is left unfinished costs nothing, so a log that was cut short aligns with its start.
     """
-    unlike = _unlikeness(log, applications, schedule)
-    skipped = np.cumsum([0.0, *(_missing_cost(schedule, place) for place in range(len(schedule)))])
-    cost = np.empty((len(applications) + 1, len(schedule) + 1))
+    skipped = np.r_[0.0, np.cumsum(missing)]
+    cost = np.empty((len(extra) + 1, len(missing) + 1))
     cost[0] = skipped
-    for row in range(len(applications)):
-        step = np.minimum(cost[row] + _EXTRA, np.r_[np.inf, cost[row, :-1] + unlike[row]])
+    for row in range(len(extra)):
+        step = np.minimum(cost[row] + extra[row], np.r_[np.inf, cost[row, :-1] + unlike[row]])
         cost[row + 1] = np.minimum.accumulate(step - skipped) + skipped
     places: list[int | None] = []
-    row, place = len(applications), int(np.argmin(cost[-1]))
+    row, place = len(extra), int(np.argmin(cost[-1]))
     while row:
-        if math.isclose(cost[row, place], cost[row - 1, place] + _EXTRA, abs_tol=1e-9):
+        if math.isclose(cost[row, place], cost[row - 1, place] + extra[row - 1], abs_tol=1e-9):
             places.append(None)
             row -= 1
         elif place and math.isclose(

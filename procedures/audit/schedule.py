@@ -118,7 +118,7 @@ def _section(log: Log, name: str, due: Sequence[Expected], *, is_last: bool) -> 
     for number, ((before, wanted), (after, following)) in enumerate(pairwise(pairs), start=1):
         if following.rest is not None:
             misses += [(number, miss) for miss in rest_miss(log, before, after, wanted)]
-    yield from _grouped(name, misses, numbered=len(due) > 1)
+    yield from grouped(name, misses, numbered=len(due) > 1)
 
 
 def _drag(log: Log, name: str, wanted: Expected, *, is_last: bool) -> Iterator[Deviation]:
@@ -137,7 +137,7 @@ def _drag(log: Log, name: str, wanted: Expected, *, is_last: bool) -> Iterator[D
     for part in parts:
         of_part = misses_of(log, part, wanted, cut_off=True)
         misses += [(1, miss) for miss in of_part if miss.topic == wanted.role.label]
-    yield from _grouped(name, misses, numbered=False)
+    yield from grouped(name, misses, numbered=False)
 
 
 def joined(parts: Sequence[Application]) -> Application:
@@ -154,7 +154,7 @@ def _cut_off(name: str, application: Application) -> Deviation:
     return Deviation("end", "The log ends under load.", name, application.pulse.end, unfinished=True)
 
 
-def _grouped(section: str, misses: Sequence[tuple[int, Miss]], *, numbered: bool) -> Iterator[Deviation]:
+def grouped(section: str, misses: Sequence[tuple[int, Miss]], *, numbered: bool) -> Iterator[Deviation]:
     """One deviation for each run of consecutive applications that missed in the same way."""
     alike = defaultdict(list)
     for number, miss in misses:

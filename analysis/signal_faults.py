@@ -1,0 +1,148 @@
+"""Finding what a sensor or a logger got wrong: spikes, clipping, dropouts, flat lines and gaps.
+
+Each finder returns rows and changes nothing. Each asks for evidence from the channel's own noise, because a
+quiet or coarsely logged channel looks flat and clipped without being so.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.events import runs_of
+from labstore.units import Floats
+
+Flags = NDArray[np.bool_]
+
+WIDEST_SPIKE = 3  # samples
+SPIKE_FACTOR = 5.0  # times the upper quartile of the steps nearby
+SHORTEST_FLAT_LINE = 20  # samples
+GAP_FACTOR = 5.0  # times the sample interval on either side
+_NEARBY = 15  # samples either side
+
+
+def magnitude(values: Floats) -> float:
+    """The size of a channel's large values, which a few spikes do not move."""
+    some = np.abs(values[:: len(values) // 200_000 + 1])
+    some = some[np.isfinite(some)]
+    return float(np.quantile(some, 0.98, method="lower")) if len(some) else 0.0
+
+
+def spikes(time: Floats, values: Floats, least: float) -> list[slice]:
+    """Up to three samples that jump at least `least` away from their neighbours, which agree.
+
+    >>> spikes(np.arange(9.0), np.array([5.0, 5, 6, 5, 40, 5, 6, 5, 5]), least=2)
+    [slice(4, 5, None)]
+    """
+    steps = np.diff(values)
+    jumps = np.flatnonzero(np.abs(steps) > least)
+    found = _spikes_at_the_ends(values, least) if len(jumps) else []
+    for width in range(1, WIDEST_SPIKE + 1):
+        before = jumps[jumps + width < len(steps)]
+        away, back = steps[before], steps[before + width]
+        size = np.minimum(np.abs(away), np.abs(back))
+        returned = np.abs(values[before + width + 1] - values[before]) < size / 2
+        likely = (away * back < 0) & (size > least) & returned
+        before, size = before[likely], size[likely]
+        around = before[:, None] + np.r_[-_NEARBY:0, width + 1 : width + 1 + _NEARBY]
+        around = np.clip(around, 0, len(steps) - 1)
+        noise = np.quantile(np.nan_to_num(np.abs(steps[around])), 0.75, axis=1)
+        # Where the logger was slow, the signal had time to go there and back.
+        interval = np.median(time[around + 1] - time[around], axis=1)
+        brief = time[before + width + 1] - time[before] <= 1.5 * (width + 1) * interval
+        found += [
+            slice(row + 1, row + 1 + width) for row in before[(size > SPIKE_FACTOR * noise) & brief].tolist()
+        ]
+    apart: list[slice] = []
+    for rows in sorted(found, key=lambda rows: rows.start):
+        if not apart or rows.start > apart[-1].stop:
+            apart.append(rows)
+    return apart
+
+
+def _spikes_at_the_ends(values: Floats, least: float) -> list[slice]:
+    """With a neighbour on one side only, a sample must be far outside all the rest."""
+    middle = values[WIDEST_SPIKE:-WIDEST_SPIKE]
+    if len(middle) < 2 * _NEARBY or np.isnan(middle).all():
+        return []
+    low, high = np.nanmin(middle), np.nanmax(middle)
+    margin = max(high - low, abs(high), abs(low), least)
+    return runs_of((values > high + margin) | (values < low - margin))
+
+
+def clipping(values: Floats) -> list[slice]:
+    """Where a noisy channel piles up on its highest value, or on a lowest one that is well below zero."""
+    if np.isnan(values).all():
+        return []
+    found = _piled_at_the_top(values)
+    if np.nanmin(values) < -0.2 * magnitude(values):
+        found += _piled_at_the_top(-values)
+    return sorted(found, key=lambda rows: rows.start)
+
+
+def _piled_at_the_top(values: Floats) -> list[slice]:
+    top = np.nanmax(values)
+    at_top = values == top
+    if at_top.sum() < 6 or top <= 0.2 * magnitude(values):
+        return []
+    runs = runs_of(at_top)
+    if max(run.stop - run.start for run in runs) < 3:
+        return []
+    below = np.where(at_top, np.nan, values)
+    _, counts = np.unique(below[np.isfinite(below)], return_counts=True)
+    return runs if len(counts) and at_top.sum() >= 5 * counts[-3:].max() and _is_noisy(below, 0.15) else []
+
+
+def _is_noisy(values: Floats, share: float) -> bool:
+    """Whether that share of the samples turn back, and by more than a flicker of the last digit."""
+    steps = np.diff(values)
+    turns = steps[1:] * steps[:-1]
+    turned = turns < 0
+    if turned.sum() < max(share * np.isfinite(turns).sum(), 5):
+        return False
+    sizes = np.abs(steps)
+    return bool(np.quantile(sizes[1:][turned], 0.75) > 1.5 * sizes[sizes > 0].min())
+
+
+def flat_lines(values: Floats, may_rest: Flags) -> list[slice]:
+    """Where a channel that was noisy holds one value. It may do so in the rows of `may_rest`."""
+    held = (values[1:] == values[:-1]) & ~may_rest[1:]
+    edges = np.flatnonzero(np.diff(held, prepend=False, append=False)).reshape(-1, 2)
+    found = []
+    for start, last in edges[edges[:, 1] - edges[:, 0] >= SHORTEST_FLAT_LINE - 1].tolist():
+        beside = values[max(start - 2 * _NEARBY, 0) : start]
+        if len(beside) < _NEARBY:
+            beside = values[last + 1 : last + 1 + 2 * _NEARBY]
+        if _is_noisy(beside, 0.25) and (np.diff(beside) == 0).mean() < 0.35 and len(set(beside)) >= 6:
+            found.append(slice(start, last + 1))
+    return found
+
+
+def missing(values: Floats) -> list[slice]:
+    """Rows with no value, but for those between the samples of a channel that is logged more slowly."""
+    empty = np.isnan(values)
+    runs = runs_of(empty)
+    if len(runs) >= 10 and empty.mean() >= 0.45:
+        usual = np.quantile([run.stop - run.start for run in runs], 0.9)
+        return [run for run in runs if run.stop - run.start > 3 * usual + 2]
+    return runs
+
+
+def gaps(time: Floats, loaded: Flags) -> list[slice]:
+    """The two rows around each hole in the log. Logging slowly or not at all between applications is none."""
+    steps = np.diff(time)
+    if len(steps) < 4 or not (steps > 0).any():
+        return []
+    forwards = np.flatnonzero(steps > 0)  # a coarse clock stamps several rows alike
+    steps = steps[forwards]
+    beside = np.maximum(np.r_[steps[1:], 0.0], np.r_[0.0, steps[:-1]])
+    long = (steps > GAP_FACTOR * beside) & (beside > 0)
+    rows = forwards[long]
+    if not len(rows):
+        return []
+    under_load = loaded[rows] & loaded[rows + 1]
+    mostly_holes = steps[long].sum() > 0.2 * steps.sum()
+    if mostly_holes and len(rows) >= 3 and under_load.mean() > 0.5:  # written only under load
+        return []
+    one_rate = (steps > 2 * np.median(steps)).sum() <= 3
+    if mostly_holes or not one_rate:
+        rows = rows[under_load]
+    return [slice(row, row + 2) for row in rows.tolist()]
