@@ -34,6 +34,15 @@ class Points:
             self.temperature[rows], self.mu[rows], {name: v[rows] for name, v in self.conditions.items()}
         )
 
+    def surround(self, others: "Points") -> NDArray[np.bool_]:
+        """Which of the others lie within 10 K, and within `LEAST_SPREAD` in each condition, of these."""
+        low, high = np.fmin.reduce(self.temperature), np.fmax.reduce(self.temperature)
+        outside: NDArray[np.bool_] = (others.temperature < low - 10) | (others.temperature > high + 10)
+        for name in self.conditions.keys() & others.conditions.keys():
+            own, values = self.conditions[name], others.conditions[name]
+            outside |= (values < own.min() / LEAST_SPREAD) | (values > own.max() * LEAST_SPREAD)
+        return ~outside
+
 
 @dataclass(frozen=True, eq=False)
 class FrictionLaw:
@@ -68,7 +77,7 @@ class FrictionLaw:
     def predict(self, points: Points) -> Floats:
         """Beyond what was measured, mu is held at its value at the edge. See `covers`."""
         held = Points(
-            np.clip(np.nan_to_num(points.temperature, nan=np.mean(self.span)), *self.span),
+            np.clip(np.nan_to_num(points.temperature, nan=sum(self.span) / 2), *self.span),
             points.mu,
             {
                 name: np.clip(np.nan_to_num(points.conditions[name], nan=reference), *self._range(name))
@@ -78,14 +87,7 @@ class FrictionLaw:
         return _model(self.curve, held, self.references)(self.fit.parameters)
 
     def covers(self, points: Points) -> NDArray[np.bool_]:
-        """Within 10 K, and within `LEAST_SPREAD` in pressure and speed, of what was measured."""
-        outside = (points.temperature < self.span[0] - 10) | (points.temperature > self.span[1] + 10)
-        for name in self.points.conditions.keys() & points.conditions.keys():
-            low, high = self._range(name)
-            outside |= (points.conditions[name] < low / LEAST_SPREAD) | (
-                points.conditions[name] > high * LEAST_SPREAD
-            )
-        return ~outside
+        return self.points.surround(points)
 
     def _range(self, name: str) -> tuple[float, float]:
         return float(self.points.conditions[name].min()), float(self.points.conditions[name].max())

@@ -38,8 +38,11 @@ def solve(
     """The best parameters, or None if they were not found. Residuals beyond `robust_scale` count linearly."""
     from scipy.optimize import least_squares
 
+    def misfit(parameters: Floats) -> Floats:
+        return model(parameters) - measured
+
     found = least_squares(
-        lambda parameters: model(parameters) - measured,
+        misfit,
         np.clip(start, *bounds),
         bounds=bounds,
         loss="soft_l1" if robust_scale else "linear",
@@ -61,7 +64,7 @@ def inliers(residuals: Floats, parameters: int, least: float) -> NDArray[np.bool
 
 
 def independent_points(residuals: Floats, parameters: int) -> float:
-    """How many independent points a series is worth, when each residual is like the last (an AR(1) process)."""
+    """How many independent points a series is worth, when each residual is like the last: AR(1)."""
     count, squares = len(residuals), float(residuals @ residuals)
     likeness = float(residuals[1:] @ residuals[:-1]) / squares if squares else 0.0
     # Fitting takes slow wander out of the residuals, so they look less alike than the errors are.

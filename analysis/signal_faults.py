@@ -13,7 +13,7 @@ from labstore.units import Floats
 Flags = NDArray[np.bool_]
 
 WIDEST_SPIKE = 3  # samples
-SPIKE_FACTOR = 5.0  # times the upper quartile of the steps nearby
+SPIKE_FACTOR = 5.0  # times the upper quartile of the steps on the noisier side
 SHORTEST_FLAT_LINE = 20  # samples
 GAP_FACTOR = 5.0  # times the sample interval on either side
 _NEARBY = 15  # samples either side
@@ -21,7 +21,7 @@ _NEARBY = 15  # samples either side
 
 def magnitude(values: Floats) -> float:
     """The size of a channel's large values, which a few spikes do not move."""
-    some = np.abs(values[:: len(values) // 200_000 + 1])
+    some = np.abs(values[:: len(values) // 5000 | 1])
     some = some[np.isfinite(some)]
     return float(np.quantile(some, 0.98, method="lower")) if len(some) else 0.0
 
@@ -42,9 +42,11 @@ def spikes(time: Floats, values: Floats, least: float) -> list[slice]:
         returned = np.abs(values[before + width + 1] - values[before]) < size / 2
         likely = (away * back < 0) & (size > least) & returned
         before, size = before[likely], size[likely]
+        if not len(before):
+            continue
         around = before[:, None] + np.r_[-_NEARBY:0, width + 1 : width + 1 + _NEARBY]
         around = np.clip(around, 0, len(steps) - 1)
-        noise = np.quantile(np.nan_to_num(np.abs(steps[around])), 0.75, axis=1)
+        noise = np.maximum(*(_upper_quartile(np.abs(steps[side])) for side in np.hsplit(around, 2)))
         # Where the logger was slow, the signal had time to go there and back.
         interval = np.median(time[around + 1] - time[around], axis=1)
         brief = time[before + width + 1] - time[before] <= 1.5 * (width + 1) * interval
@@ -58,6 +60,13 @@ def spikes(time: Floats, values: Floats, least: float) -> list[slice]:
     return apart
 
 
+def _upper_quartile(rows: Floats) -> Floats:
+    """Of the known values in each row. 0 where there are none."""
+    known = np.isfinite(rows).sum(axis=1)
+    quartile: Floats = np.nan_to_num(np.sort(rows, axis=1)[np.arange(len(rows)), known * 3 // 4])
+    return quartile
+
+
 def _spikes_at_the_ends(values: Floats, least: float) -> list[slice]:
     """With a neighbour on one side only, a sample must be far outside all the rest."""
     middle = values[WIDEST_SPIKE:-WIDEST_SPIKE]
@@ -68,27 +77,27 @@ def _spikes_at_the_ends(values: Floats, least: float) -> list[slice]:
     return runs_of((values > high + margin) | (values < low - margin))
 
 
-def clipping(values: Floats) -> list[slice]:
+def clipping(values: Floats, size: float) -> list[slice]:
     """Where a noisy channel piles up on its highest value, or on a lowest one that is well below zero."""
-    if np.isnan(values).all():
-        return []
-    found = _piled_at_the_top(values)
-    if np.nanmin(values) < -0.2 * magnitude(values):
-        found += _piled_at_the_top(-values)
+    found = _piled_at_the_top(values, size)
+    if np.fmin.reduce(values) < -0.2 * size:
+        found += _piled_at_the_top(-values, size)
     return sorted(found, key=lambda rows: rows.start)
 
 
-def _piled_at_the_top(values: Floats) -> list[slice]:
-    top = np.nanmax(values)
+def _piled_at_the_top(values: Floats, size: float) -> list[slice]:
+    top = np.fmax.reduce(values)
     at_top = values == top
-    if at_top.sum() < 6 or top <= 0.2 * magnitude(values):
-        return []
-    runs = runs_of(at_top)
-    if max(run.stop - run.start for run in runs) < 3:
+    if (
+        np.count_nonzero(at_top) < 6
+        or top <= 0.2 * size
+        or not (at_top[2:] & at_top[1:-1] & at_top[:-2]).any()
+    ):
         return []
     below = np.where(at_top, np.nan, values)
     _, counts = np.unique(below[np.isfinite(below)], return_counts=True)
-    return runs if len(counts) and at_top.sum() >= 5 * counts[-3:].max() and _is_noisy(below, 0.15) else []
+    piled = len(counts) and at_top.sum() >= 5 * counts[-3:].max()
+    return runs_of(at_top) if piled and _is_noisy(below, 0.15) else []
 
 
 def _is_noisy(values: Floats, share: float) -> bool:
@@ -119,7 +128,7 @@ def flat_lines(values: Floats, may_rest: Flags) -> list[slice]:
 def missing(values: Floats) -> list[slice]:
     """Rows with no value, but for those between the samples of a channel that is logged more slowly."""
     empty = np.isnan(values)
-    runs = runs_of(empty)
+    runs = runs_of(empty) if empty.any() else []
     if len(runs) >= 10 and empty.mean() >= 0.45:
         usual = np.quantile([run.stop - run.start for run in runs], 0.9)
         return [run for run in runs if run.stop - run.start > 3 * usual + 2]
@@ -129,10 +138,10 @@ def missing(values: Floats) -> list[slice]:
 def gaps(time: Floats, loaded: Flags) -> list[slice]:
     """The two rows around each hole in the log. Logging slowly or not at all between applications is none."""
     steps = np.diff(time)
-    if len(steps) < 4 or not (steps > 0).any():
-        return []
     forwards = np.flatnonzero(steps > 0)  # a coarse clock stamps several rows alike
     steps = steps[forwards]
+    if len(steps) < 4:
+        return []
     beside = np.maximum(np.r_[steps[1:], 0.0], np.r_[0.0, steps[:-1]])
     long = (steps > GAP_FACTOR * beside) & (beside > 0)
     rows = forwards[long]

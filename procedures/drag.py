@@ -27,6 +27,8 @@ from procedures.steps.conditions import Elapsed
 from procedures.steps.friction import Drag
 from procedures.steps.groups import Section
 from procedures.steps.setpoints import Set
+from procedures.studies.signals import signal_checks
+from procedures.studies.steady import steady_studies
 
 _MU = Scale("µ", RATIO, span=(0.0, 0.1))
 
@@ -56,6 +58,7 @@ def evaluate_drag(source: Source, plan: Plan[Any]) -> Findings:
     source.require(data, Role.TIME, purpose="a drag test")
     if Role.MU not in data.signals:
         source.require(data, Role.FRICTION_FORCE, Role.NORMAL_FORCE, purpose="mu")
+    faults = signal_checks(data.signals)
     data = without_gaps(data, (Role.NORMAL_FORCE, Role.FRICTION_FORCE, Role.MU))
     signals = data.signals
     load = signals.get(Role.NORMAL_FORCE)
@@ -110,7 +113,7 @@ def evaluate_drag(source: Source, plan: Plan[Any]) -> Findings:
         overview=charts[0] if charts else None,
         chapters=[Chapter("Curves", charts[1:])] if charts[1:] else [],
         method=METHOD,
-    )
+    ).joined_by(*steady_studies(source, data, loaded, settled or 0), faults)
 
 
 def _facts(results: dict[str, Any], *wanted: tuple[str, str, Any]) -> list[Fact]:

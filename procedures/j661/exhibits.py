@@ -101,7 +101,7 @@ def _cycling_table(readings: Readings) -> list[Table]:
 def tables(readings: Readings, losses: Mapping[str, Loss]) -> list[Chapter]:
     shares = {recovery: fade_and_recovery(readings, recovery) for recovery in FADE_BEFORE}
     fades = Table(
-        "Fade and recovery",
+        "",
         [Scale("Section"), Scale("Time taken", TIME, 0), Scale("Fade", PERCENT), Scale("Recovery", PERCENT)],
         [
             [section_title(fade), readings.fade_times.get(fade), shares[name].fade, shares[name].recovery]
@@ -126,5 +126,5 @@ def tables(readings: Readings, losses: Mapping[str, Loss]) -> list[Chapter]:
         ],
         "A dash is a measurement that was not taken. A negative loss is swelling or pick-up.",
     )
-    exhibits: list[Exhibit] = [_temperature_table(readings), *_cycling_table(readings), fades]
-    return [Chapter("Readings", exhibits), Chapter("Wear", [wear])]
+    exhibits: list[Exhibit] = [_temperature_table(readings), *_cycling_table(readings)]
+    return [Chapter("Readings", exhibits), Chapter("Fade and recovery", [fades]), Chapter("Wear", [wear])]

@@ -1,6 +1,7 @@
 """Evaluating a J661 test, from a log or from a typed sheet."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -19,9 +20,12 @@ from procedures.j661.figures import Loss, fade_and_recovery, losses, mean_at
 from procedures.j661.readings import Basis, Readings, read_log
 from procedures.j661.schedule import FADE_BEFORE, POINTS, PREPARATION, J661Parameters, schedule
 from procedures.j661.sheet import read_sheet
+from procedures.j661.studies import studies_of
 from procedures.procedure import Plan, Procedure
 from procedures.sliding import load_sliding, without_gaps
 from procedures.steps.groups import section_title
+from procedures.studies.common import merged
+from procedures.studies.signals import signal_checks
 
 METHOD = (
     "Mu is the friction force over the load. An application is read at its end, and a fade point as the drum "
@@ -43,11 +47,14 @@ def evaluate_j661(source: Source, plan: Plan[J661Parameters]) -> Findings:
         return _evaluate_log(source, data, plan)
     readings, warnings = read_sheet(source, data, plan.parameters)
     warnings.append("A log sheet shows no load, speed or timing, so the schedule could not be audited.")
-    return _findings(source, data, readings, list(_missing_points(readings, set())), warnings, audited=False)
+    return _findings(
+        source, data, readings, list(_missing_points(readings, set())), warnings, None, audited=False
+    )
 
 
 def _evaluate_log(source: Source, data: Data, plan: Plan[J661Parameters]) -> Findings:
     source.require(data, Role.NORMAL_FORCE, Role.SPEED, purpose="the audit of a J661 log")
+    faults = signal_checks(data.signals)
     data = without_gaps(data, (Role.NORMAL_FORCE, Role.FRICTION_FORCE, Role.TEMPERATURE, Role.SPEED))
     checked = audit(data.signals, data.marks, plan.expected, preparation=PREPARATION)
     readings = read_log(checked.log, plan.parameters)
@@ -62,7 +69,9 @@ def _evaluate_log(source: Source, data: Data, plan: Plan[J661Parameters]) -> Fin
     assumed = [role.label for role in source.setup.constants if role in (Role.NORMAL_FORCE, Role.SPEED)]
     if assumed:
         warnings.append(f"The {' and '.join(assumed)} came from the setup file, and so could not be audited.")
-    return _findings(source, data, readings, deviations, warnings, audited=not assumed)
+    return _findings(
+        source, data, readings, deviations, warnings, checked.log, audited=not assumed
+    ).joined_by(faults)
 
 
 def _long_pauses(log: Log, longest: Quantity) -> Iterator[Deviation]:
@@ -98,6 +107,7 @@ def _findings(
     readings: Readings,
     deviations: Sequence[Deviation],
     warnings: Sequence[Phrase],
+    log: Log | None,
     *,
     audited: bool,
 ) -> Findings:
@@ -106,7 +116,7 @@ def _findings(
     code = letter(normal) + letter(hot) if finished and normal is not None and hot is not None else None
     lost = losses(source)
     second = fade_and_recovery(readings, "second_recovery")
-    return Findings(
+    findings = Findings(
         {"friction_code": code, "normal_mu": normal, "hot_mu": hot, **_details(readings, lost)},
         headline=[
             Fact("Friction code", code, "SAE J866" if code else "none: the test is incomplete"),
@@ -127,7 +137,8 @@ def _findings(
         else None,
         chapters=[plot_sheet(readings), *tables(readings, lost)],
         method=METHOD,
-    )
+    ).joined_by(*studies_of(source, readings, lost, log))
+    return replace(findings, chapters=merged(findings.chapters))
 
 
 def _mean_fact(label: str, mu: float | None, *, classified: bool) -> Fact:

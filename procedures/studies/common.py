@@ -1,7 +1,8 @@
 """What the studies share."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import wraps
 from typing import ParamSpec
 
@@ -9,16 +10,12 @@ import numpy as np
 
 from analysis.robust_fit import Estimate
 from labstore.errors import InputError
-from labstore.exhibits import Phrase
-from labstore.kinds import Kind, Shown
+from labstore.exhibits import Chapter, Phrase
+from labstore.kinds import Kind
 from labstore.units import Quantity
 from procedures.findings import Study
 
 P = ParamSpec("P")
-
-WEAR_PER_ENERGY = Kind("wear per energy", "m^3/J", Shown("mm³/MJ"), Shown("in³/(hp·hour)"))
-DENSITY = Kind("density", "kg/m^3", Shown("g/cm³"), Shown("lb/in³"))
-HEAT_CAPACITY = Kind("heat capacity", "J/K", Shown("kJ/K"), Shown("kJ/K"))
 
 
 def never_fatal(key: str, subject: str) -> Callable[[Callable[P, Study]], Callable[P, Study]]:
@@ -38,6 +35,17 @@ def never_fatal(key: str, subject: str) -> Callable[[Callable[P, Study]], Callab
         return guarded
 
     return guard
+
+
+def merged(chapters: Iterable[Chapter]) -> list[Chapter]:
+    """A chapter that has the title of an earlier one becomes its end."""
+    by_title: dict[str, Chapter] = {}
+    for chapter in chapters:
+        first = by_title.get(chapter.title)
+        by_title[chapter.title] = (
+            replace(first, exhibits=[*first.exhibits, *chapter.exhibits]) if first else chapter
+        )
+    return list(by_title.values())
 
 
 def known(value: float | None) -> float | None:

@@ -14,9 +14,9 @@ from procedures.findings import Study
 from procedures.studies.common import never_fatal, percent
 
 _DEFINITIONS = (
-    "Depth is the fall from the reference µ to the lowest. Rate is the steepest loss over any 50 K. The recovered "
-    "share is how much of the fall the recovery's last reading made good. Hysteresis is µ on heating less µ on "
-    "cooling, averaged over the temperatures that both passed."
+    "Depth is the fall from the reference µ to the lowest. Rate is the steepest loss over any 50 K. The "
+    "recovered share is how much of the fall the recovery's last reading made good. Hysteresis is µ on "
+    "heating less µ on cooling, averaged over the temperatures that both passed."
 )
 
 

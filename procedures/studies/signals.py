@@ -26,8 +26,8 @@ _SPEEDS = (Role.SPEED, Role.SLIDING_SPEED)
 _TEMPERATURES = (Role.TEMPERATURE, Role.AMBIENT_TEMPERATURE)
 
 METHOD = (
-    "Every channel that was read was checked for spikes, clipping, dropouts and flat lines, and the time axis "
-    "for gaps. What was found is among the notes. The checks change no sample."
+    "Every channel that was read was checked for spikes, clipping, dropouts and flat lines, and the time "
+    "axis for gaps. What was found is among the notes. The checks change no sample."
 )
 
 
@@ -49,12 +49,12 @@ _WORDS = {
 
 
 @never_fatal("signal_faults", "The signal checks")
-def signal_checks(signals: Signals | Iterable[Signals]) -> Study:
+def signal_checks(signals: Signals | Iterable[Signals], *, gaps: bool = True) -> Study:
     """Check the channels as they were logged. A long test may come in blocks."""
     found: dict[tuple[Role, Fault], list[tuple[float, float]]] = defaultdict(list)
     for block in [signals] if isinstance(signals, Signals) else signals:
         if Role.TIME in block and len(block) > 1:
-            for role, fault, stretches in _faults(block):
+            for role, fault, stretches in _faults(block, gaps):
                 for rows in stretches:
                     found[role, fault].append(
                         (float(block.time[rows.start]), float(block.time[rows.stop - 1]))
@@ -72,9 +72,10 @@ def signal_checks(signals: Signals | Iterable[Signals]) -> Study:
     return Study({"signal_faults": results}, warnings=warnings, method=[METHOD])
 
 
-def _faults(signals: Signals) -> Iterator[tuple[Role, Fault, list[slice]]]:
+def _faults(signals: Signals, gaps: bool) -> Iterator[tuple[Role, Fault, list[slice]]]:
     loaded = _active(signals, _EFFORTS + _FRICTIONS)
-    yield Role.TIME, Fault.GAP, find.gaps(signals.time, loaded)
+    if gaps:
+        yield Role.TIME, Fault.GAP, find.gaps(signals.time, loaded)
     for role, logged in signals.channels.items():
         if role not in (Role.TIME, Role.SECTION):
             # A machine that logs mu divides by its load even where there is none.
@@ -83,12 +84,12 @@ def _faults(signals: Signals) -> Iterator[tuple[Role, Fault, list[slice]]]:
 
 
 def _faults_of(signals: Signals, role: Role, values: Floats) -> Iterator[tuple[Fault, list[slice]]]:
-    clipped = find.clipping(values)
+    size = find.magnitude(values)
+    clipped = find.clipping(values, size)
     yield Fault.CLIPPING, clipped
     yield Fault.DROPOUT, find.missing(values)
     if role in (Role.SOUND, Role.VIBRATION):  # peaks and silences are what these are for
         return
-    size = find.magnitude(values)
     least = LEAST_TEMPERATURE_SPIKE if role in _TEMPERATURES else LEAST_SPIKE * size
     if clipped:
         values = values.copy()
@@ -106,7 +107,7 @@ def _active(signals: Signals, roles: Iterable[Role]) -> Flags:
     for role in roles:
         if role in signals:
             size = np.abs(signals[role])
-            return size > loaded_threshold(size[:: len(size) // 100_000 + 1])
+            return size > loaded_threshold(size[:: len(size) // 2000 | 1])
     return np.ones(len(signals), dtype=bool)
 
 

@@ -30,11 +30,11 @@ _MOST_DRAWN = 400
 _NAMES = {"constant": "constant", "line": "straight line", "parabola": "parabola", "fade": "fade curve"}
 
 METHOD = (
-    "The fade curve is µ = µ₀ (1 + r (T − 100 °C) / 100 K) (1 − d / (1 + exp((Tm − T) / w))), times a power of "
-    "pressure and of speed where they varied. It competes with a constant, a line and a parabola by the "
-    "Bayesian information criterion (BIC). A robust fit first sets outliers aside. Bands and margins are 95 %, "
-    "for the curve and not for single points. Fade sets in where the curve is 5 % below its highest value at "
-    "any lower temperature."
+    "The fade curve is µ = µ₀ (1 + r (T − 100 °C) / 100 K) (1 − d / (1 + exp((Tm − T) / w))), times a power "
+    "of pressure and of speed where they varied. It competes with a constant, a line and a parabola by the "
+    "Bayesian information criterion (BIC). A robust fit first sets outliers aside. Bands and margins are 95 "
+    "%, for the curve and not for single points. Fade sets in where the curve is 5 % below its highest "
+    "value at any lower temperature."
 )
 
 
