@@ -6,7 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.models.heat import heated
+from labstore.kinds import Kind, Shown
 from labstore.units import Floats
+
+HEAT_CAPACITY = Kind("heat capacity", "J/K", Shown("kJ/K"), Shown("kJ/K"))
 
 
 @dataclass(frozen=True, eq=False)

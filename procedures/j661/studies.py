@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from analysis.events import between
-from analysis.heat_balance import Body, History, fit_body
+from analysis.heat_balance import HEAT_CAPACITY, Body, History, fit_body
 from labstore.exhibits import Scale
 from labstore.kinds import LENGTH, TEMPERATURE, TIME
 from labstore.roles import Role
@@ -24,7 +24,7 @@ from procedures.studies.common import never_fatal
 from procedures.studies.comparison import model_against_measurement
 from procedures.studies.contact import ambient_of, sample_times, sliding_speed
 from procedures.studies.fade import FadeCycle, fade_and_recovery
-from procedures.studies.prediction import HEAT_CAPACITY, prediction_of
+from procedures.studies.prediction import prediction_of
 from procedures.studies.temperature import mu_against_temperature
 from procedures.studies.wear import Duty, WearReading, wear
 

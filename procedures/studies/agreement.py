@@ -105,7 +105,8 @@ class Agreement:
         reach = 1.3 * self.tolerance
         errors = Series("", *thinned(self.at, self.errors_of(self.predicted), _MOST_DRAWN), look, 1)
         limits = [Guide("tolerance", y=self.tolerance), Guide("", y=0.0), Guide("", y=-self.tolerance)]
-        span = None if self.in_kelvin else (0.0, float(np.nanmax(self.measured)))
+        middle = float(np.nanmedian(self.measured))
+        span = None if self.in_kelvin else (middle * (1 - self.tolerance), middle * (1 + self.tolerance))
         along = Scale(self.along.label, self.along.kind, span=(float(np.nanmin(at)), float(np.nanmax(at))))
         residual = Scale("Predicted less measured", self._error_kind, span=(-reach, reach))
         return [

@@ -12,7 +12,7 @@ from analysis.robust_fit import Estimate
 from labstore.errors import InputError
 from labstore.exhibits import Chapter, Phrase
 from labstore.kinds import Kind
-from labstore.units import Quantity
+from labstore.units import Quantity, to_si
 from procedures.findings import Study
 
 P = ParamSpec("P")
@@ -63,7 +63,10 @@ def amount(value: float | None, kind: Kind) -> Quantity | None:
 def with_margin(estimate: Estimate | None, kind: Kind, margin_kind: Kind | None = None) -> Phrase | None:
     if estimate is None:
         return None
-    return Quantity(estimate.value, kind), " ± ", Quantity(estimate.margin, margin_kind or kind)
+    margin_kind = margin_kind or kind
+    # Never finer than its last digit, which would read as no margin at all.
+    digit = to_si(10.0 ** -(margin_kind.si.decimals or 0), margin_kind.si.unit or "1", margin_kind)
+    return Quantity(estimate.value, kind), " ± ", Quantity(max(estimate.margin, digit), margin_kind)
 
 
 def interval(estimate: Estimate | None, scale: float = 1.0) -> dict[str, float] | None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from analysis.heat_balance import HEAT_CAPACITY
 from analysis.models.brakes import Brake, SelfLockingError, brake_from
 from analysis.models.heat import heated, temperature_rise
 from analysis.models.materials import find_material
@@ -21,7 +22,7 @@ from procedures.studies.applications import Applications
 from procedures.studies.basis import Basis, NoBasisError, basis_for
 from procedures.studies.common import never_fatal
 from procedures.studies.contact import ambient_of, brake_of
-from procedures.studies.prediction import HEAT_CAPACITY, Prediction, prediction_of
+from procedures.studies.prediction import Prediction, prediction_of
 from procedures.studies.wear import WearReading
 
 __all__ = ["Applications", "model_against_measurement"]
@@ -81,8 +82,8 @@ def model_against_measurement(
         **{one.name.lower().replace(" ", "_"): one.results() for one in agreements},
     }
     exhibits: list[Exhibit] = [
-        Note("", [tuple((remark, " ") for remark in remarks)]),
         Table("", COLUMNS, [row for one in agreements for row in one.rows()], _CAPTION),
+        Note("", [tuple((remark, " ") for remark in remarks)]),
         *(chart for one in agreements if one.count > 1 for chart in one.charts()),
     ]
     summary = []

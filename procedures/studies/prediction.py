@@ -4,9 +4,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from analysis.heat_balance import HEAT_CAPACITY
 from analysis.models.kinds import DENSITY, STRESS, WEAR_PER_ENERGY
 from labstore.errors import InputError
-from labstore.kinds import PERCENT, Kind, Shown
+from labstore.kinds import PERCENT
 from labstore.setupfile import Setup
 from labstore.tomlfile import (
     Area,
@@ -19,7 +20,6 @@ from labstore.tomlfile import (
     validate,
 )
 
-HEAT_CAPACITY = Kind("heat capacity", "J/K", Shown("kJ/K"), Shown("kJ/K"))
 ROOM_TEMPERATURE = 23.0  # °C, where the ambient temperature is neither logged nor given
 
 Share = Annotated[float, quantity(PERCENT), Field(gt=0, le=1)]

@@ -91,7 +91,7 @@ def _loss(before: Sequence[float], after: Sequence[float]) -> float | None:
 
 
 def _gauged(source: Source, signals: Signals, loaded: Flags) -> Iterator[tuple[slice, float]]:
-    """The depth that a logged gauge gained in each quarter. Gauges differ in sign, so the setup must name it."""
+    """What a logged gauge gained in each quarter. Gauges differ in sign, so a file's setup must name it."""
     if Role.WEAR not in source.setup.channels and source.manifest is None:
         return
     gauge = source.load(Role.WEAR).signals

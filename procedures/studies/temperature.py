@@ -60,7 +60,7 @@ def mu_against_temperature(
     charts = [_curve_chart(law, points, len(mu)), _residual_chart(law)] if _spans_enough(law) else []
     exhibits: list[Exhibit] = [
         *charts,
-        Facts("", list(_facts(law))),
+        Facts("The fit, with 95 % margins", list(_facts(law))),
         Note("", [tuple((r, " ") for r in remarks)]),
     ]
     return Study(results, [Chapter("Friction against temperature", exhibits)], method=[METHOD])

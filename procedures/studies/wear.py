@@ -111,7 +111,9 @@ def wear(
         "doubling_K": law.doubling if law else None,
         "parts": [_part(part, area, given.density) for part in parts],
     }
-    exhibits: list[Exhibit] = [Facts("", [fact for fact in _facts(results, given, usable) if fact.value])]
+    exhibits: list[Exhibit] = [
+        Facts("Rates", [fact for fact in _facts(results, given, usable) if fact.value])
+    ]
     if parts:
         exhibits.append(_table(results["parts"], law))
     warnings = list(_warnings(whole, parts))
@@ -240,7 +242,12 @@ def _table(parts: Sequence[dict[str, Any]], law: WearLaw | None) -> Table:
     if law and math.isfinite(law.doubling):
         doubling = Quantity(law.doubling, kinds.TEMPERATURE_DIFFERENCE, 0)
         caption = ("Wear doubles with about every ", doubling, f", by a fit to these {len(parts)} readings.")
-    return Table("", columns, rows, (caption, " A gauge that is read hot also shows thermal expansion."))
+    return Table(
+        "Through the test",
+        columns,
+        rows,
+        (caption, " A gauge that is read hot also shows thermal expansion."),
+    )
 
 
 def _warnings(whole: WearReading, parts: Sequence[WearReading]) -> Iterator[Phrase]:

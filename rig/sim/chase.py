@@ -37,6 +37,12 @@ class ChaseMachine:
     def __init__(self, lining: Lining) -> None:
         self.material = lining.name
         self.specimen = LiningState(lining, SPECIMEN_AREA)
+        self._capacity, self._heater_power = DRUM_HEAT_CAPACITY, HEATER_POWER
+        self._still_air, self._blown_air = STILL_AIR_COOLING, BLOWER_COOLING
+        if twin := lining.thermal_of("chase"):
+            self._capacity, self._heater_power = twin.heat_capacity, twin.heater_power or HEATER_POWER
+            self._still_air = twin.still_air_cooling or STILL_AIR_COOLING
+            self._blown_air = twin.cooling - self._still_air
         self.drum_temperature = self._thermocouple = AMBIENT
         self._speed = self._load = self._friction = self._heater = self._blower = 0.0
 
@@ -51,20 +57,22 @@ class ChaseMachine:
         mu = self.specimen.mu(self.drum_temperature, self._load, sliding_speed)
         self._friction = mu * self._load * min(sliding_speed / 0.01, 1.0)
         friction_power = self._friction * sliding_speed
-        cooling = (STILL_AIR_COOLING + BLOWER_COOLING * self._blower) * (self.drum_temperature - AMBIENT)
-        heat = (friction_power + HEATER_POWER * self._heater - cooling) * interval
-        self.drum_temperature += heat / DRUM_HEAT_CAPACITY
+        cooling = (self._still_air + self._blown_air * self._blower) * (self.drum_temperature - AMBIENT)
+        heat = (friction_power + self._heater_power * self._heater - cooling) * interval
+        self.drum_temperature += heat / self._capacity
         self._thermocouple = lagged(self._thermocouple, self.drum_temperature, interval, THERMOCOUPLE_LAG)
         self.specimen.advance(interval, self.drum_temperature, friction_power)
         return self._speed, self._load, self._friction, self._thermocouple, AMBIENT
 
     def gauge(self, measurement: str) -> Sequence[float]:
         """Measurements are known by the first word of their name, and read to 1 µm or 1 mg."""
+        if not self.specimen.lining.wear_per_energy:
+            return []
         depth = self.specimen.worn_volume / SPECIMEN_AREA
         left = [thickness - depth for thickness in SPECIMEN_THICKNESSES]
         mean = sum(left) / len(left)
         mass = mean * SPECIMEN_AREA * self.specimen.lining.density
-        readings = {"thickness": left, "indicator": [mean], "mass": [mass]}
+        readings = {"thickness": left, "indicator": [mean], "mass": [mass] if mass else []}
         return [round(value, 6) for value in readings.get(measurement.partition("_")[0], [])]
 
 

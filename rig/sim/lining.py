@@ -2,12 +2,14 @@
 
 import math
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from analysis.heat_balance import HEAT_CAPACITY
+from analysis.models.kinds import DENSITY, WEAR_PER_ENERGY
 from labstore.errors import InputError, suggestion
-from labstore.kinds import Kind, Shown
+from labstore.kinds import POWER, Kind, Shown
 from labstore.tomlfile import Duration, Temperature, TemperatureDifference, TomlTable, load, quantity
 from rig.sim.machine import lagged
 
@@ -17,9 +19,18 @@ REFERENCE_SPEED = 6.1  # m/s
 BEDDING_WORK = 4e8  # J/m² of lining, after which bedding is 63 % done
 CURING_TIME = 300.0  # s at the fade temperature, after which curing is 63 % done
 
-_DENSITY = Kind("density", "kg/m^3", Shown("g/cm³"), Shown("lb/in³"))
-_WEAR_PER_ENERGY = Kind("wear per energy", "m^3/J", Shown("mm³/MJ"), Shown("in³/(hp·hour)"))
+_CONDUCTANCE = Kind("cooling", "W/K", Shown("W/K"), Shown("W/K"))
 _FOLDER = Path(__file__).with_name("linings")
+
+
+class Thermal(TomlTable):
+    """The drum or disc of one kind of machine, as a single body. Other machines ignore it."""
+
+    machine: Literal["chase", "dyno"]
+    heat_capacity: Annotated[float, quantity(HEAT_CAPACITY)] = Field(ge=10)
+    cooling: Annotated[float, quantity(_CONDUCTANCE)] = Field(gt=0)  # with the air on
+    still_air_cooling: Annotated[float, quantity(_CONDUCTANCE), Field(gt=0)] | None = None
+    heater_power: Annotated[float, quantity(POWER), Field(gt=0)] | None = None
 
 
 class Lining(TomlTable):
@@ -28,17 +39,27 @@ class Lining(TomlTable):
     name: str
     mu: float = Field(gt=0)
     rise_per_100_K: float = 0.0  # as a share of mu, before any fade
-    fade_depth: float = Field(ge=0, lt=1)  # the share of mu that is lost when fully faded
-    fade_temperature: Temperature  # where half of that is lost, once cured
-    fade_width: TemperatureDifference = Field(gt=0)
+    fade_depth: float = Field(default=0.0, ge=0, lt=1)  # the share of mu that is lost when fully faded
+    fade_temperature: Temperature = 1000.0  # where half of that is lost, once cured
+    fade_width: TemperatureDifference = Field(default=25.0, gt=0)
     green_fade_shift: TemperatureDifference = 0.0  # an uncured lining fades this much sooner
     recovery_time: Duration = Field(default=0.0, ge=0)  # how long the faded film outlasts the heat
     unbedded_loss: float = Field(default=0.0, ge=0, lt=1)
     pressure_exponent: float = 0.0
     speed_exponent: float = 0.0
-    wear_per_energy: Annotated[float, quantity(_WEAR_PER_ENERGY)] = Field(ge=0)
-    wear_doubling: TemperatureDifference = Field(gt=0)  # wear doubles with each such rise
-    density: Annotated[float, quantity(_DENSITY)] = Field(gt=0)
+    wear_per_energy: Annotated[float, quantity(WEAR_PER_ENERGY)] = Field(default=0.0, ge=0)  # 0: not known
+    wear_doubling: TemperatureDifference = Field(default=math.inf, ge=5)  # wear doubles with each such rise
+    density: Annotated[float, quantity(DENSITY)] = Field(default=0.0, ge=0)  # 0: not known
+    thermal: Thermal | None = None
+
+    @model_validator(mode="after")
+    def _whole_fade(self) -> Self:
+        if self.fade_depth and not {"fade_temperature", "fade_width"} <= self.model_fields_set:
+            raise InputError("a fade_depth needs a fade_temperature and a fade_width. Add them.")
+        return self
+
+    def thermal_of(self, machine: str) -> Thermal | None:
+        return self.thermal if self.thermal and self.thermal.machine == machine else None
 
 
 def built_in_linings() -> list[str]:
