@@ -1,7 +1,9 @@
 """An evaluation as JSON."""
 
+import json
 import math
 from collections.abc import Mapping
+from enum import Enum
 from typing import Any
 
 import numpy as np
@@ -10,16 +12,41 @@ from labstore.exhibits import text_of
 from procedures.evaluation import Evaluation
 from procedures.findings import Deviation
 
+_PLAIN = (str, int, bool, type(None))
+_compact = json.JSONEncoder(allow_nan=False).encode
+
 
 def strict(value: Any) -> Any:
     """Plain JSON values, with null for any number that is not known."""
-    if isinstance(value, np.generic | np.ndarray):
-        value = value.tolist()
-    if isinstance(value, Mapping):
+    if type(value) is float:  # first, as a long test has millions
+        return value if math.isfinite(value) else None
+    if type(value) in _PLAIN:
+        return value
+    if isinstance(value, dict | Mapping):
         return {str(key): strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [strict(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    if isinstance(value, np.generic | np.ndarray):
+        return strict(value.tolist())
+    return value.value if isinstance(value, Enum) else value
+
+
+def json_text(value: Any, indent: str = "") -> str:
+    """Indented, but with each row of a long list on one line: easier to read, and several times faster.
+
+    >>> json.loads(json_text({"rows": [{"mu": 0.4}] * 30, "none": {}}))["rows"][29]
+    {'mu': 0.4}
+    """
+    if not value or not isinstance(value, dict | list):
+        return _compact(value)
+    inner = indent + "  "
+    if isinstance(value, dict):
+        ends, items = "{}", [f"{_compact(key)}: {json_text(item, inner)}" for key, item in value.items()]
+    elif len(value) > 20 and not isinstance(value[0], dict):
+        return _compact(value)
+    else:
+        ends, items = "[]", [_compact(item) if len(value) > 20 else json_text(item, inner) for item in value]
+    return f"{ends[0]}\n{inner}" + f",\n{inner}".join(items) + f"\n{indent}{ends[1]}"
 
 
 def as_document(evaluation: Evaluation) -> dict[str, Any]:
@@ -31,6 +58,7 @@ def as_document(evaluation: Evaluation) -> dict[str, Any]:
         "deviations": [_deviation(deviation) for deviation in evaluation.deviations],
         "warnings": [text_of(warning) for warning in evaluation.warnings],
         "results": evaluation.results,
+        "uncertainty": evaluation.uncertainty.document(),
         "source": {
             "path": str(source.path),
             "run_id": source.manifest.id if source.manifest else None,
@@ -41,6 +69,8 @@ def as_document(evaluation: Evaluation) -> dict[str, Any]:
         },
         "specimen": source.setup.specimen.model_dump(),
     }
+    if judgement := evaluation.judgement:
+        document |= {"verdict": judgement.verdict, "specification": judgement.document()}
     return dict(strict(document))
 
 

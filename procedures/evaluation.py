@@ -1,7 +1,7 @@
 """The one path from any source to its result."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +9,20 @@ from labstore.errors import InputError
 from labstore.exhibits import Phrase
 from labstore.opening import open_source
 from labstore.recording.format import Origin
-from labstore.source import Source
+from labstore.roles import Role
+from labstore.signals import Signals
+from labstore.source import Data, Source
 from procedures.audit.ending import ending_deviations
 from procedures.findings import Conformance, Deviation, Findings, conformance_of
+from procedures.judgement import Judgement, judge
 from procedures.procedure import Plan
 from procedures.registry import built_in, built_in_names
 from procedures.scripts import is_script, plan_of
+from procedures.specification import Specification
 from procedures.stored_plan import restored_plan
+from procedures.uncertainty.assessment import assess
+from procedures.uncertainty.exhibits import with_uncertainty
+from procedures.uncertainty.result import Uncertainty
 
 
 @dataclass(frozen=True)
@@ -24,6 +31,8 @@ class Evaluation:
     plan: Plan[Any]
     findings: Findings
     deviations: Sequence[Deviation]
+    uncertainty: Uncertainty
+    judgement: Judgement | None = None  # against a specification
 
     @property
     def procedure(self) -> str:
@@ -45,26 +54,61 @@ class Evaluation:
     def warnings(self) -> list[Phrase]:
         return [*self.findings.data.warnings, *self.findings.warnings]
 
+    def without_samples(self) -> "Evaluation":
+        """For keeping many at once. To read samples, open the source again."""
+        data = replace(self.findings.data, signals=Signals({}), marks=())
+        source = replace(self.source, loader=_no_samples, chunker=None, tracer=None)
+        return replace(self, source=source, findings=replace(self.findings, data=data))
 
-def evaluate(source: str | Path, procedure: str | None = None, setup: str | Path | None = None) -> Evaluation:
+
+def _no_samples(roles: Sequence[Role]) -> Data:
+    raise RuntimeError("This source's samples were let go. Open it again.")
+
+
+def evaluate(
+    source: str | Path,
+    procedure: str | None = None,
+    setup: str | Path | None = None,
+    spec: Specification | None = None,
+) -> Evaluation:
     """Evaluate a recording or a data file. A recording knows its procedure; for a file, name it."""
-    return evaluate_source(open_source(source, setup), procedure)
+    return evaluate_source(open_source(source, setup), procedure, spec)
 
 
-def evaluate_source(source: Source, procedure: str | None = None) -> Evaluation:
-    plan = _plan_for(source, procedure)
+def evaluate_source(
+    source: Source, procedure: str | None = None, spec: Specification | None = None
+) -> Evaluation:
+    evaluation = evaluate_plan(source, _plan_for(source, procedure, spec.procedure if spec else None))
+    return judged(evaluation, spec) if spec else evaluation
+
+
+def evaluate_plan(source: Source, plan: Plan[Any]) -> Evaluation:
     findings = plan.procedure.evaluate(source, plan)
     deviations = [*ending_deviations(source), *_modifications(plan), *findings.deviations]
-    return Evaluation(source, plan, findings, deviations)
+    uncertainty = assess(source, plan, findings)
+    return Evaluation(source, plan, with_uncertainty(findings, uncertainty), deviations, uncertainty)
 
 
-def _plan_for(source: Source, name: str | None) -> Plan[Any]:
+def judged(evaluation: Evaluation, spec: Specification) -> Evaluation:
+    """The evaluation with its verdict, which joins its headline and its chapters."""
+    judgement = judge(
+        spec, evaluation.procedure, evaluation.conformance, evaluation.results, evaluation.uncertainty
+    )
+    return replace(evaluation, findings=judgement.shown_in(evaluation.findings), judgement=judgement)
+
+
+def declared_procedure(source: Source) -> str | None:
+    """The test that a source or its setup file says it holds."""
+    return source.setup.procedure or (source.manifest.procedure.get("name") if source.manifest else None)
+
+
+def _plan_for(source: Source, name: str | None, otherwise: str | None) -> Plan[Any]:
     recorded = source.manifest.procedure if source.manifest else {}
     if name and is_script(name):  # only when asked for: neither a setup file nor a recording can run code
         return restored_plan(plan_of(name, source.setup.parameters).record())
     if "script" in recorded and not (name or source.setup.procedure):
         return restored_plan(recorded)
-    name = name or source.setup.procedure or recorded.get("name")
+    name = name or declared_procedure(source) or otherwise
     if not name:
         raise InputError(
             f"{source.path}: the file does not say which test it holds. "

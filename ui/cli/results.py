@@ -1,10 +1,16 @@
-"""An evaluation on the terminal."""
+"""An evaluation, or a review of several, on the terminal."""
 
-from labstore.exhibits import Fact
+from collections.abc import Sequence
+
+from labstore.exhibits import Chapter, Chart, Exhibit, Fact, Table
 from labstore.kinds import UnitSystem
 from procedures.evaluation import Evaluation
+from procedures.reviews.review import Review, Tone
 from ui import wording
-from ui.cli.terminal import print_exhibit, print_facts, say
+from ui.cli.terminal import plain, print_exhibit, print_facts, say
+
+_STYLES = {Tone.GOOD: "bold green", Tone.CAUTION: "yellow", Tone.BAD: "bold red"}
+_LONG = 200  # rows. Rich takes about a millisecond to fit each one to the screen
 
 
 def print_evaluation(evaluation: Evaluation, system: UnitSystem, *, details: bool = False) -> None:
@@ -15,11 +21,51 @@ def print_evaluation(evaluation: Evaluation, system: UnitSystem, *, details: boo
     )
     origin = Fact("Data", wording.ORIGINS[evaluation.origin])
     print_facts([*findings.headline, conformance, origin, *findings.summary], system)
-    for chapter in findings.chapters if details else ():
-        say(f"\n{chapter.title.upper()}", style="bold underline")
-        for exhibit in chapter.exhibits:
-            print_exhibit(exhibit, system)
+    if details:
+        _print_chapters(findings.chapters, system)
+    elif evaluation.judgement:
+        _print(evaluation.judgement.table(), system)
     if evaluation.deviations:
-        print_exhibit(wording.deviation_table(evaluation), system)
+        _print(wording.deviation_table(evaluation), system)
     for warning in evaluation.warnings:
         say(("Note: ", warning), system, "yellow")
+
+
+def print_review(review: Review, system: UnitSystem, *, details: bool = False) -> None:
+    say(review.title, style="bold")
+    if review.headline:
+        print_facts(review.headline, system)
+    for exhibit in review.lead:
+        _print(exhibit, system)
+    if details:
+        _print_chapters(review.chapters, system)
+    for number, notice in enumerate(review.notices):  # last, where a long table cannot scroll them away
+        say(("" if number else "\n", f"{notice.word}: {notice.sentence}"), style=_STYLES[notice.tone])
+
+
+def _print_chapters(chapters: Sequence[Chapter], system: UnitSystem) -> None:
+    for chapter in chapters:
+        if exhibits := [exhibit for exhibit in chapter.exhibits if not isinstance(exhibit, Chart)]:
+            say(f"\n{chapter.title.upper()}", style="bold underline")
+            for exhibit in exhibits:
+                _print(exhibit, system)
+
+
+def _print(exhibit: Exhibit, system: UnitSystem) -> None:
+    if isinstance(exhibit, Table) and len(exhibit.rows) > _LONG:
+        _print_long(exhibit, system)
+    else:
+        print_exhibit(exhibit, system)
+
+
+def _print_long(table: Table, system: UnitSystem) -> None:
+    rows = [[column.heading(system) for column in table.columns], *table.texts(system)]
+    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+    form = "   ".join(
+        f"{{:{'>' if column.kind else '<'}{width}}}"
+        for column, width in zip(table.columns, widths, strict=True)
+    )
+    say(f"\n{table.title}", style="bold")
+    print(plain("\n".join(form.format(*row).rstrip() for row in rows)).plain)
+    if table.caption:
+        say(table.caption, system, "dim")

@@ -1,32 +1,39 @@
 """`frictionbench analyze`."""
 
-from typing import Annotated
-
 import typer
 
-from ui.cli import options
+from ui.cli import judging, options
 
 
 def analyze(
     sources: options.Sources,
     procedure: options.ProcedureOption = None,
     setup: options.SetupOption = None,
-    details: Annotated[bool, typer.Option("--details", help="Print every table as well.")] = False,
+    spec: judging.SpecOption = None,
+    details: judging.Details = False,
     units: options.Units = None,
     json: options.Json = False,
 ) -> None:
     """Evaluate recordings or data files. Nothing is stored."""
-    from procedures.document import as_document
+    from procedures.document import as_document, json_text
     from procedures.evaluation import evaluate
     from ui.cli.results import print_evaluation
-    from ui.cli.terminal import print_json, say
+    from ui.cli.terminal import say
 
-    evaluations = (evaluate(source, procedure, setup) for source in sources)
+    specification = judging.specification_from(spec)
+    several, failed = len(sources) > 1, False
+    documents = []  # held back, so that a bad source leaves no half of a document
+    for number, source in enumerate(sources):
+        evaluation = evaluate(source, procedure, setup, specification)
+        failed |= bool(evaluation.judgement and not evaluation.judgement.passed)
+        if json:
+            documents.append(json_text(as_document(evaluation), "  " * several))
+        else:
+            if number:
+                say("")
+            print_evaluation(evaluation, options.units_or_labs(units), details=details)
+        del evaluation  # its samples go before the next source's come
     if json:
-        documents = [as_document(evaluation) for evaluation in evaluations]
-        print_json(documents if len(sources) > 1 else documents[0])
-        return
-    for number, evaluation in enumerate(evaluations):
-        if number:
-            say("")
-        print_evaluation(evaluation, options.units_or_labs(units), details=details)
+        print("[\n  " + ",\n  ".join(documents) + "\n]" if several else documents[0])
+    if failed:
+        raise typer.Exit(options.FAILED_VERDICT)

@@ -1,0 +1,1 @@
+"""Evaluating a whole archive, on all cores."""

@@ -1,0 +1,1 @@
+"""Several tests judged together: qualification, comparison and control charts."""

@@ -1,0 +1,72 @@
+"""Whether two sources hold one test, whatever their names and formats."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+
+from labstore.units import Floats
+from procedures.reviews.outcome import Outcome
+
+_FEWEST_READINGS = 10
+
+
+def unusable(tests: Mapping[int, Outcome]) -> dict[int, str]:
+    """The tests that statistics must leave out, each with the reason."""
+    reasons: dict[int, str] = {}
+    first: dict[Hashable, int] = {}
+    for number, outcome in tests.items():
+        readings = tuple((r["section"], r["point_degF"], round(r["mu"], 9)) for r in outcome.readings)
+        earlier = min(first.setdefault(mark, number) for mark in (outcome.sha256, readings or outcome.sha256))
+        if not outcome.is_sound:
+            reasons[number] = outcome.conformance.value
+        elif earlier != number:
+            reasons[number] = f"the same as test {earlier}"
+    return reasons
+
+
+def why_the_same(one: Outcome, other: Outcome) -> str | None:
+    """For J661 tests. None if they are two."""
+    if one.sha256 == other.sha256:
+        return "they hold the same data"
+    if one.run_id and one.run_id == other.run_id:
+        return "they have the same run id"
+    # A sheet lists only some applications, so its lines cannot be matched with a log's.
+    alike = _is_log(one) == _is_log(other)
+    ours, theirs = _by_place(one, alike), _by_place(other, alike)
+    shared = [place for place in ours if place in theirs]
+    if len(shared) < _FEWEST_READINGS:
+        return None
+    first, second = (np.array([readings[place] for place in shared]) for readings in (ours, theirs))
+    if np.abs(first - second).max() < 1e-9:
+        return f"all {len(shared)} of their readings are equal"
+    if _differ_by_rounding(first, second):
+        return f"all {len(shared)} of their readings are equal but for rounding"
+    return None
+
+
+def _is_log(outcome: Outcome) -> bool:
+    return any(reading["time_s"] is not None for reading in outcome.readings)
+
+
+def _by_place(outcome: Outcome, with_applications: bool) -> dict[tuple[Any, ...], float]:
+    return {
+        (reading["section"], reading["point_degF"], reading["application"]): reading["mu"]
+        for reading in outcome.readings
+        if with_applications or reading["point_degF"] is not None
+    }
+
+
+def _differ_by_rounding(first: Floats, second: Floats) -> bool:
+    """Rounding leaves small differences of every size and both signs, far below the readings' own scatter."""
+    differences = first - second
+    widest = np.abs(differences).max()
+    scattered = len(np.unique(differences.round(9))) >= 5 and differences.min() < 0 < differences.max()
+    if not scattered or widest > 1e-3:
+        return False
+    typed_from_it = widest <= 5.001e-4 and any(
+        np.allclose(mu, mu.round(3), rtol=0, atol=1e-9) and len(np.unique(mu.round(3))) >= 5
+        for mu in (first, second)
+    )
+    roughness = np.median(np.abs(np.diff(first, 2)))
+    return bool(typed_from_it or widest < 2e-5 or np.sqrt(np.mean(differences**2)) < 0.3 * roughness)

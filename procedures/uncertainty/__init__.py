@@ -1,0 +1,1 @@
+"""The uncertainty of every mu that an evaluation finds."""
