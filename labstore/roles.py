@@ -20,6 +20,7 @@ class Role(StrEnum):
     MU = "mu"
     SOUND = "sound"
     VIBRATION = "vibration"
+    CURRENT = "current"
     SECTION = "section"
 
     @property
@@ -45,5 +46,6 @@ _KINDS = {
     Role.MU: kinds.RATIO,
     Role.SOUND: kinds.PRESSURE,
     Role.VIBRATION: kinds.ACCELERATION,
+    Role.CURRENT: kinds.CURRENT,
     Role.SECTION: kinds.COUNT,
 }
