@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from labstore.catalogue.checks import list_checks, store_check
@@ -12,6 +12,7 @@ from labstore.errors import InputError
 from labstore.exhibits import Phrase
 from labstore.units import Quantity
 from procedures.calibration.in_force import today
+from procedures.evaluation import Evaluation
 from procedures.parameters import Standing
 from procedures.procedure import Plan
 from procedures.registry import built_in
@@ -57,8 +58,15 @@ def has_lapsed(check: ProcedureCheck) -> bool:
         return True
 
 
-def check_of(plan: Plan[Any]) -> ProcedureCheck | None:
-    """The newest check that holds for exactly this plan."""
-    checks = [] if plan.script else list_checks(plan.procedure.name)
-    wanted = fingerprint(plan) if checks else None
-    return next((check for check in checks if check.fingerprint == wanted), None)
+def checked_sentences(evaluations: Sequence[Evaluation]) -> dict[str, str]:
+    """For a report, by the hash of each source whose very plan the lab has checked."""
+    checks, sentences = list_checks(), {}
+    for evaluation in evaluations:
+        made = [check for check in checks if check.procedure == evaluation.procedure]
+        wanted = fingerprint(evaluation.plan) if made and not evaluation.plan.script else None
+        if check := next((check for check in made if check.fingerprint == wanted), None):
+            sentences[evaluation.source.sha256] = (
+                f"The laboratory checked this procedure against its copy of {check.edition} "
+                f"({check.checked_by}, {check.checked_on})."
+            )
+    return sentences

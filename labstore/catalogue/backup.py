@@ -35,6 +35,9 @@ class Copied:
     recordings: int = 0
     warnings: list[str] = field(default_factory=list)
 
+    def __str__(self) -> str:
+        return f"{self.rows} records and {self.recordings} recording{'' if self.recordings == 1 else 's'}"
+
 
 def back_up(path: Path, *, recordings: bool = True) -> Copied:
     """The catalogue is copied as it was at one instant, while the benches go on."""

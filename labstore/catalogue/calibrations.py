@@ -1,6 +1,7 @@
 """Stored calibrations. None is ever changed: a mistaken one is withdrawn and entered again."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
 
 from sqlmodel import Session, col, select
@@ -15,6 +16,16 @@ from labstore.roles import Role
 
 _OLDEST_FIRST = (col(Calibration.calibrated_on), col(Calibration.id))
 _LARGEST_ID = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Standing:
+    calibration: Calibration
+    state: str  # valid, expired, replaced or withdrawn
+
+    @property
+    def in_force(self) -> bool:
+        return self.state in ("valid", "expired")
 
 
 def store_calibration(calibration: Calibration) -> Calibration:
@@ -46,15 +57,16 @@ def store_calibration(calibration: Calibration) -> Calibration:
         return calibration
 
 
-def withdraw_calibration(calibration_id: int, reason: str) -> None:
+def withdraw_calibration(calibration_id: int, reason: str) -> Calibration:
     """The sensor's earlier calibration on that input, if it has one, is in force again."""
     reason = required(reason, "reason")
     with writing() as session:
-        _find(session, calibration_id)
+        calibration = _find(session, calibration_id)
         if session.get(Withdrawal, calibration_id):
             raise InputError(f"Calibration {calibration_id} has been withdrawn already.")
         session.add(Withdrawal(calibration_id=calibration_id, reason=reason))
         log.note(session, "withdrawn", f"calibration {calibration_id}", reason=reason)
+        return calibration
 
 
 def find_calibration(calibration_id: int) -> Calibration:
@@ -68,14 +80,14 @@ def calibrations_in_force(rig: str | None = None) -> Sequence[Calibration]:
         return _in_force(session, tidy(rig))
 
 
-def calibration_history(today: date, rig: str | None = None) -> list[tuple[Calibration, str]]:
-    """Each with its state: valid, expired, replaced or withdrawn. The one that is due first comes first."""
+def calibration_history(today: date, rig: str | None = None) -> list[Standing]:
+    """The one that is due first comes first."""
     query = select(Calibration).order_by(col(Calibration.due_on), col(Calibration.id))
     with reading() as session:
         rows = session.exec(query.filter_by(rig=tidy(rig)) if rig else query).all()
         states = dict.fromkeys(session.exec(select(Withdrawal.calibration_id)), "withdrawn")
         states |= {c.id: "expired" if c.due_on < today else "valid" for c in _in_force(session, None)}
-    return [(row, states.get(row.id, "replaced")) for row in rows]
+    return [Standing(row, states.get(row.id, "replaced")) for row in rows]
 
 
 def _find(session: Session, calibration_id: int) -> Calibration:

@@ -57,6 +57,16 @@ def read_log(about: str | None = None, page: int = 1, size: int = 50) -> Page[Lo
         return page_of(session, query, page, size)
 
 
+def particulars(entry: LogEntry) -> str:
+    """An entry's details on one line."""
+
+    def told(value: Any) -> str:
+        changed = isinstance(value, dict) and set(value) == {"from", "to"}
+        return f"{value['from'] or 'none'} -> {value['to'] or 'none'}" if changed else str(value)
+
+    return "; ".join(f"{key}: {told(value)}" for key, value in entry.details.items() if value)
+
+
 def _account() -> str:
     try:
         user = getpass.getuser()

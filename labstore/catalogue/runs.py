@@ -13,7 +13,8 @@ from labstore.catalogue.paging import Page, page_of
 from labstore.catalogue.specimens import file_lineage, filed, tidy
 from labstore.catalogue.summary import Summary
 from labstore.catalogue.tables import RUN_FILTERS, Measurement, Rig, Run, RunResults, Specimen
-from labstore.errors import InputError
+from labstore.errors import InputError, suggestion
+from labstore.recording.format import Origin, Status
 from labstore.recording.reader import Recording
 
 
@@ -35,6 +36,9 @@ class RunFilter:
 
     def conditions(self) -> list[Any]:
         wanted = {name: tidy(getattr(self, name)) for name in RUN_FILTERS}
+        for name, known in (("origin", list(Origin)), ("status", list(Status))):
+            if (word := wanted[name]) and word not in known:
+                raise InputError(f'There is no {name} "{word}". {suggestion(word, known)}')
         conditions = [getattr(Run, name) == value for name, value in wanted.items() if value]
         words = (self.text or "").casefold().split()
         conditions += [col(Run.words).contains(word, autoescape=True) for word in words]

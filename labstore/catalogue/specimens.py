@@ -1,6 +1,6 @@
 """Materials, their lots, and the specimens cut from them. A run enters those that it names."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any, TypeVar
 
@@ -132,10 +132,11 @@ def list_specimens(
         return page_of(session, query, page, size)
 
 
-def measurements_of(*specimen_ids: int) -> Sequence[Measurement]:
-    query = select(Measurement).where(col(Measurement.specimen_id).in_(specimen_ids))
+def measurements_by_specimen(specimen_ids: Iterable[int]) -> dict[int, list[Measurement]]:
+    """Each specimen's, oldest first."""
+    query = select(Measurement).order_by(col(Measurement.taken), col(Measurement.id))
     with reading() as session:
-        return session.exec(query.order_by(col(Measurement.taken), col(Measurement.id))).all()
+        return {n: list(session.exec(query.filter_by(specimen_id=n))) for n in specimen_ids}
 
 
 def _given(**names: str | None) -> dict[str, str | None]:

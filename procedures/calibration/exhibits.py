@@ -1,4 +1,4 @@
-"""A calibration, and a list of them, for the terminal and the app."""
+"""A calibration for the terminal and the app."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -54,14 +54,6 @@ def calibration_exhibits(calibration: Calibration) -> list[Exhibit]:
         Table("Points", columns, rows, "A residual is the reference less the corrected value."),
         Chart("Residuals", reference, residual, [points], guides=[Guide("", y=0.0)]),
     ]
-
-
-def history_table(history: Sequence[tuple[Calibration, str]]) -> Table:
-    headings = ("No.", "Rig", "Input", "Sensor", "Certificate", "Due", "State")
-    rows = [
-        [str(c.id), c.rig, c.input, c.sensor, c.certificate, str(c.due_on), state] for c, state in history
-    ]
-    return Table("", [Scale(heading) for heading in headings], rows)
 
 
 def calibration_document(calibration: Calibration) -> dict[str, Any]:

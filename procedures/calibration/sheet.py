@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 
 from analysis.calibration import UNCORRECTED, Correction, fit_correction
 from labstore import kinds
-from labstore.catalogue.calibrations import store_calibration
+from labstore.catalogue.calibrations import store_calibration, withdraw_calibration
 from labstore.catalogue.tables import Calibration
 from labstore.errors import InputError, suggestion
 from labstore.kinds import Kind
@@ -96,6 +96,10 @@ def enter(calibration: Calibration) -> Calibration:
     stored = store_calibration(calibration)
     refresh_copy(stored.rig)
     return stored
+
+
+def withdraw(calibration_id: int, reason: str) -> None:
+    refresh_copy(withdraw_calibration(calibration_id, reason).rig)
 
 
 def _sensor(sheet: Sheet, rig: Rig) -> str:

@@ -1,10 +1,12 @@
 """The boxes that a report opens and closes with."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from io import BytesIO
+from typing import Any
 
 from reportlab.lib.colors import HexColor
 from reportlab.lib.enums import TA_CENTER
-from reportlab.platypus import Flowable
+from reportlab.platypus import Flowable, Image
 
 from labstore.exhibits import Fact, text_of
 from ui import palette
@@ -14,6 +16,43 @@ from ui.reports.typography import paragraph, style, width_of
 
 _ALL = ((0, 0), (-1, -1))
 _SMALL = style(8.5, colour=palette.MUTED, alignment=TA_CENTER)
+_LOGO_BOX = (130.0, 40.0)
+
+
+def title_block(layout: Layout, title: str, subtitle: str, logo: bytes | None) -> Flowable:
+    words = [paragraph(title, fonts.TITLE), paragraph(subtitle, style(10, colour=palette.MUTED))]
+    looks = [(f"{side}PADDING", *_ALL, 10 if side == "BOTTOM" else 0) for side in ("LEFT", "RIGHT", "TOP", "BOTTOM")]
+    if logo is None:
+        return grid([[words]], [layout.width], *looks)
+    picture = Image(BytesIO(logo), *_LOGO_BOX, kind="proportional", mask="auto")
+    room = picture.wrap(*_LOGO_BOX)[0] + 12
+    return grid([[words, picture]], [layout.width - room, room], *looks, ("ALIGN", (1, 0), (1, 0), "RIGHT"))
+
+
+class Elastic(Flowable):
+    """A chart that gives up some of its height, so that what follows it stays on the page."""
+
+    def __init__(
+        self, make: Callable[[float], list[Flowable]], heights: tuple[float, float], following: Sequence[Flowable]
+    ) -> None:
+        super().__init__()
+        self._make, self._heights, self._following = make, heights, following
+
+    def wrap(self, aW: float, aH: float) -> tuple[float, float]:  # noqa: N803
+        least, most = self._heights
+        self._block = _stacked(self._make(most), aW)
+        over = self._block.wrap(aW, aH)[1] + _stacked(self._following, aW).wrap(aW, aH)[1] + 8 - aH
+        if over > 0:
+            self._block = _stacked(self._make(max(most - over, least)), aW)
+        return self._block.wrap(aW, aH)
+
+    def draw(self) -> None:
+        self._block.drawOn(self.canv, 0, 0)
+
+
+def _stacked(flowables: Sequence[Flowable], width: float) -> Flowable:
+    flush: list[Any] = [(f"{side}PADDING", *_ALL, 0) for side in ("LEFT", "RIGHT", "TOP", "BOTTOM")]
+    return grid([[list(flowables)]], [width], *flush)
 
 
 def headline(layout: Layout, facts: Sequence[Fact]) -> Flowable:

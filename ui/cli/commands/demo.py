@@ -5,9 +5,8 @@ from typing import Annotated
 
 import typer
 
-from ui.cli import options
+from ui.cli import options, records
 from ui.cli.commands.replay import play
-from ui.cli.commands.report import report
 
 _SPEED_ON_A_SCREEN = 1500.0  # the whole test in about six seconds
 
@@ -24,7 +23,9 @@ def demo(
     import sys
 
     from sample_data import sample
+    from ui.reports.issuing.request import ReportRequest
 
     recording = sample("j661_organic")
     play(recording, _SPEED_ON_A_SCREEN if sys.stderr.isatty() else math.inf, options.units_or_labs(units))
-    report([str(recording)], out / "j661-demo.pdf", units=units, json=json)
+    prepared = ReportRequest([recording], units=units).prepare()
+    records.print_report(prepared, prepared.demonstration(out / "j661-demo.pdf"), json)

@@ -1,48 +1,48 @@
 """`frictionbench report`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from labstore.errors import InputError
-from ui.cli import options
+from ui.cli import judging, options, records
 
 
 def report(
     sources: options.Sources,
-    out: Annotated[Path, typer.Option(metavar="FILE.pdf", help="The PDF to write.")],
+    out: records.PdfOut,
     procedure: options.ProcedureOption = None,
     setup: options.SetupOption = None,
+    spec: judging.SpecOption = None,
+    operator: records.Operator = None,
+    approver: records.Approver = None,
+    draft: records.Draft = False,
+    replaces: Annotated[
+        str | None, typer.Option(metavar="NUMBER", help="Issue it as a revision of this report.")
+    ] = None,
+    reason: Annotated[str | None, typer.Option(metavar="TEXT", help="Why it is revised.")] = None,
     units: options.Units = None,
-    paper: Annotated[str | None, typer.Option(metavar="a4|letter", help="Default: the lab's.")] = None,
+    paper: records.Paper = None,
     json: options.Json = False,
 ) -> None:
-    """Write the PDF report of a test."""
-    from labstore.files import write_whole
-    from labstore.lab import Lab, load_lab
-    from labstore.tomlfile import validate
-    from procedures.document import as_document
-    from procedures.evaluation import evaluate
-    from ui.cli.results import print_evaluation
-    from ui.cli.terminal import print_json, say
-    from ui.reports.evaluation import Imprint, evaluation_report
+    """Issue the PDF report of a test, or a comparison of several."""
+    from ui.reports.issuing.prepared import check_destination
+    from ui.reports.issuing.request import ReportRequest
 
-    if out.suffix.lower() != ".pdf":
-        raise InputError(f"{out}: a report's name must end in .pdf, so that no data file is overwritten.")
-    if len(sources) > 1:
-        raise InputError("A report covers one source. Run the command once for each.")
-    chosen = {"units": units, "paper": paper and paper.lower()}
-    lab = validate(
-        Lab, load_lab().model_dump() | {key: value for key, value in chosen.items() if value}, "options"
-    )
-    evaluation = evaluate(sources[0], procedure, setup)
-    imprint = Imprint(f"{evaluation.procedure}-{evaluation.source.sha256[:8]}".upper(), lab)
-    pdf = evaluation_report(evaluation, imprint)
-    out.parent.mkdir(parents=True, exist_ok=True)
-    write_whole(out, pdf)
-    if json:
-        print_json({**as_document(evaluation), "report": {"path": str(out), "number": imprint.number}})
-    else:
-        print_evaluation(evaluation, lab.units)
-        say(f"Report: {out}")
+    check_destination(out)
+    specification = judging.specification_from(spec)
+    prepared = ReportRequest(
+        sources,
+        kind="specification" if specification else "comparison" if len(sources) > 1 else "evaluation",
+        procedure=procedure,
+        setup=setup,
+        inputs={"specification": specification.text} if specification else {},
+        operator=operator,
+        approver=approver,
+        units=units,
+        paper=paper,
+        replaces=replaces,
+        reason=reason,
+    ).prepare()
+    records.print_report(prepared, prepared.draft(out) if draft else prepared.issue(out), json)
+    if prepared.failed:
+        raise typer.Exit(options.FAILED_VERDICT)

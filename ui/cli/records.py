@@ -1,0 +1,95 @@
+"""What the commands for the lab's records share."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+
+import typer
+
+if TYPE_CHECKING:
+    from ui.reports.issuing.prepared import Issued, PreparedReport
+
+Row = TypeVar("Row")
+
+PageNumber = Annotated[int, typer.Option("--page", min=1, help="Which page of the list to show.")]
+Limit = Annotated[int, typer.Option("--limit", min=1, help="The length of a page.")]
+Search = Annotated[str | None, typer.Argument(metavar="[TEXT]", help="Text to look for.")]
+Material = Annotated[str | None, typer.Option("--material", metavar="NAME", help="Only this material.")]
+Lot = Annotated[str | None, typer.Option("--lot", metavar="NAME", help="Only this lot.")]
+PdfOut = Annotated[Path, typer.Option("--out", metavar="FILE.pdf", help="The PDF to write.")]
+Approver = Annotated[str | None, typer.Option("--approver", metavar="NAME", help="Who approves the report.")]
+Operator = Annotated[
+    str | None, typer.Option("--operator", metavar="NAME", help="Who ran the test, if the data does not say.")
+]
+Paper = Annotated[str | None, typer.Option("--paper", metavar="a4|letter", help="Default: the lab's.")]
+Draft = Annotated[bool, typer.Option("--draft", help="Stamp it DRAFT. It takes no number and is not stored.")]
+
+
+def group(purpose: str) -> typer.Typer:
+    return typer.Typer(help=purpose, no_args_is_help=True, rich_markup_mode=None)
+
+
+def local(moment: datetime) -> str:
+    return f"{moment.astimezone():%Y-%m-%d %H:%M}"
+
+
+def warn(warnings: Iterable[str]) -> None:
+    from ui.cli.terminal import say
+
+    for warning in warnings:
+        say(f"Warning: {warning}", style="yellow", stderr=True)
+
+
+def tell(sentence: str, document: Mapping[str, Any], json: bool) -> None:
+    from ui.cli.terminal import print_json, say
+
+    if json:
+        print_json(document)
+    else:
+        say(sentence)
+
+
+def print_list(
+    name: str,
+    rows: Sequence[Row],
+    columns: Mapping[str, Callable[[Row], object]],
+    document: Callable[[Row], Mapping[str, Any]],
+    *,
+    json: bool,
+    more: bool = False,
+) -> None:
+    """`columns` gives each heading with its cell, and `document` a row's JSON."""
+    from labstore.exhibits import Scale, Table
+    from labstore.kinds import UnitSystem
+    from ui.cli.terminal import print_exhibit, print_json, say
+
+    if json:
+        print_json({name: [document(row) for row in rows], "more": more})
+    elif not rows:
+        say(f"There are no {name} to show.")
+    else:
+        cells = [[str(cell(row) or "") for cell in columns.values()] for row in rows]
+        caption = "There are more: see --page and --limit." if more else ""
+        print_exhibit(Table("", [Scale(heading) for heading in columns], cells, caption), UnitSystem.SI)
+
+
+def print_report(prepared: "PreparedReport", issued: "Issued", json: bool) -> None:
+    from procedures.document import as_document
+    from procedures.evaluation import Evaluation
+    from ui.cli.results import print_evaluation, print_review
+    from ui.cli.terminal import print_json, say
+    from ui.reports.traceability import calibration_warning
+
+    subject = prepared.content.subject
+    system = prepared.lab.units
+    if json:
+        document = as_document(subject) if isinstance(subject, Evaluation) else subject.document
+        print_json({**document, "report": issued.as_json()})
+        return
+    if isinstance(subject, Evaluation):
+        print_evaluation(subject, system)
+    else:
+        print_review(subject, system)
+    warn(filter(None, [calibration_warning(prepared.evaluations)]))
+    say(f"Report {issued.number}{', signed' if issued.record.signed else ''}: {issued.path}")

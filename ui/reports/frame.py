@@ -1,0 +1,124 @@
+"""What every kind of report has: its imprint, title, stamps, traceability and sign-off."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Any
+
+from reportlab.platypus import Flowable, KeepTogether, Spacer
+
+from labstore.exhibits import Fact
+from labstore.lab import Lab
+from labstore.recording.format import Origin
+from procedures.evaluation import Evaluation
+from ui import palette
+from ui.reports import panels, traceability
+from ui.reports import typography as fonts
+from ui.reports.issuing.record import State
+from ui.reports.layout import Layout
+from ui.reports.pages import Margins, render
+from ui.reports.typography import paragraph
+
+NOT_GIVEN = "not given"
+
+
+@dataclass(frozen=True)
+class Imprint:
+    """Who issues a report, when and under what number."""
+
+    number: str
+    lab: Lab
+    issued: date = field(default_factory=lambda: datetime.now().astimezone().date())
+    approver: str | None = None
+    operator: str | None = None  # for data that does not name one
+    state: State = State.ISSUED
+    replaces: str | None = None
+    reason: str | None = None
+    logo: bytes | None = field(default=None, repr=False)
+    signed: bool = False
+    checks: Mapping[str, str] = field(default_factory=dict)  # by a source's hash: who checked its procedure
+
+
+@dataclass(frozen=True)
+class Content:
+    """What a kind of report makes of its evaluations. `verify` makes it again and compares `results`."""
+
+    title: str
+    results: Mapping[str, Any]  # strict JSON, with no path and no date of today
+    draw: Callable[[Imprint], bytes]
+    subject: Any = None  # the evaluation or the review, for a screen to show
+
+
+def framed(
+    imprint: Imprint,
+    title: str,
+    subtitle: str,
+    evaluations: Sequence[Evaluation],
+    body: Callable[[Layout], Iterable[Flowable]],
+) -> bytes:
+    draft = ["DRAFT"] if imprint.state is State.DRAFT else []
+    simulated = ["SIMULATED"] if any(e.origin is Origin.SIMULATED for e in evaluations) else []
+    flaws = sorted({e.conformance.upper() for e in evaluations if e.deviations})
+    one = len(evaluations) == 1
+    margins = Margins(
+        title=title,
+        lab=imprint.lab.name or "",
+        reference="Draft report" if draft else f"Report {imprint.number}",
+        footer=f"{title}  ·  data {evaluations[0].source.sha256[:16]}" if one else title,
+        stamps=[*draft, *simulated, *(f"{flaw} TEST{'' if one else ' INCLUDED'}" for flaw in flaws)],
+        watermark=next(iter(draft + simulated), ""),
+    )
+
+    def story(layout: Layout) -> list[Flowable]:
+        return [
+            panels.title_block(layout, title, subtitle, imprint.logo),
+            *_notices(layout, imprint, evaluations),
+            *body(layout),
+            *layout.chapter(traceability.chapter(evaluations, imprint.checks)),
+            _sign_off(layout, imprint, evaluations),
+        ]
+
+    return render(margins, imprint.lab.paper, imprint.lab.units, story)
+
+
+def imprint_facts(imprint: Imprint) -> list[Fact]:
+    lab = imprint.lab
+    return [
+        Fact("Report number", "none: a draft" if imprint.state is State.DRAFT else imprint.number),
+        Fact("Report date", imprint.issued.isoformat()),
+        Fact("Laboratory", "\n".join(filter(None, (lab.name, lab.address))) or NOT_GIVEN),
+        Fact("Approver", "none: a demonstration" if imprint.state is State.DEMONSTRATION else imprint.approver or NOT_GIVEN),
+    ]
+
+
+def operators(imprint: Imprint, evaluations: Sequence[Evaluation]) -> str | None:
+    """A recording's own word comes before the one that was typed for the report."""
+    manifests = (evaluation.source.manifest for evaluation in evaluations)
+    names = ((manifest.operator if manifest else None) or imprint.operator for manifest in manifests)
+    return ", ".join(dict.fromkeys(filter(None, names))) or None
+
+
+def _notices(layout: Layout, imprint: Imprint, evaluations: Sequence[Evaluation]) -> Iterator[Flowable]:
+    notices = []
+    if imprint.replaces:
+        sentence = f"This report replaces {imprint.replaces}. Reason: {imprint.reason}"
+        notices.append(("REVISION", sentence, palette.ACCENT))
+    if warning := traceability.calibration_warning(evaluations):
+        notices.append(("CALIBRATION", warning, palette.CAUTION))
+    for word, sentence, colour in notices:
+        yield panels.banner(layout, word, sentence, colour)
+        yield Spacer(0, 8)
+
+
+def _sign_off(layout: Layout, imprint: Imprint, evaluations: Sequence[Evaluation]) -> Flowable:
+    people = [("Tested by", operators(imprint, evaluations)), ("Approved by", imprint.approver)]
+    tested = "specimen that was" if len(evaluations) == 1 else "specimens that were"
+    sentences = [f"The results relate only to the {tested} tested."]
+    if imprint.state is State.DRAFT:
+        sentences.append("This draft has not been issued.")
+    else:
+        sentences.append("The PDF holds them as results.json, with the hashes of their sources.")
+        sentences += ["It is signed with the laboratory's certificate."] if imprint.signed else []
+        sentences.append("The command “frictionbench verify” checks it against its records.")
+    closing = paragraph(" ".join(sentences), fonts.CAPTION)
+    return KeepTogether([paragraph("Sign-off", fonts.CHAPTER), panels.sign_off(layout, people), closing])

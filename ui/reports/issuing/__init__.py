@@ -1,0 +1,1 @@
+"""Issuing a report of any kind, and verifying it afterwards."""

@@ -1,0 +1,87 @@
+"""The record that a report carries inside it. Whatever a release has written must stay readable."""
+
+from datetime import datetime
+from enum import StrEnum
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from labstore.errors import InputError
+from labstore.files import sha256_of
+from labstore.recording.format import EVENTS, MANIFEST, SEAL, Status, content_hash
+from labstore.recording.reader import Recording
+from labstore.source import Source
+
+FORMAT = "frictionbench-report"
+FORMAT_VERSION = 1
+
+
+class State(StrEnum):
+    """As it was written. Only the catalogue can know that a report has been superseded since."""
+
+    DRAFT = "draft"
+    ISSUED = "issued"
+    DEMONSTRATION = "demonstration"
+
+
+class _Document(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="allow", defer_build=True)
+
+
+class SourceRecord(_Document):
+    """It holds no path, because a report leaves the lab. The catalogue knows where the source is."""
+
+    name: str
+    run_id: str | None = None  # for a recording
+    sha256: str
+    files: dict[str, str] = Field(default_factory=dict)  # a recording's, each with its hash
+
+
+class Recipe(_Document):
+    """All that it takes, besides the sources, to work the results out again."""
+
+    kind: str
+    procedure: str | None = None
+    script: dict[str, Any] | None = None  # the stored plan of a lab's own procedure, which is never run
+    setup: str | None = None  # the setup file's text
+    inputs: dict[str, Any] = Field(default_factory=dict)
+
+
+class Record(_Document):
+    format: str = FORMAT
+    format_version: int = FORMAT_VERSION
+    software: str = Field(default_factory=lambda: f"frictionbench {version('frictionbench')}")
+    number: str
+    state: State
+    title: str
+    issued: datetime
+    laboratory: str | None = None
+    operator: str | None = None
+    approver: str | None = None
+    replaces: str | None = None
+    reason: str | None = None
+    signed: bool = False
+    sources: list[SourceRecord]
+    recipe: Recipe
+    results: dict[str, Any]
+
+
+def record_of(source: Source) -> SourceRecord:
+    """The hashes of a source that has just been evaluated."""
+    path = source.path.resolve()
+    if not path.is_dir():
+        described = SourceRecord(name=path.name, sha256=sha256_of(path))
+    else:
+        recording = Recording(path)
+        if Status.RUNNING in (source.status, recording.status):
+            raise InputError(f"{source.path}: the run is still going on. Report it once it has ended.")
+        streams = (stream.file_name for stream in recording.manifest.streams)
+        names = {MANIFEST, EVENTS, SEAL, *streams, *(recording.seal.files if recording.seal else ())}
+        files = {name: sha256_of(path / name) for name in sorted(names) if (path / name).is_file()}
+        whole = content_hash({name: digest for name, digest in files.items() if name != SEAL})
+        described = SourceRecord(name=path.name, run_id=recording.manifest.id, sha256=whole, files=files)
+    if described.sha256 != source.sha256:
+        raise InputError(f"{source.path}: it changed while it was read. Report it once it is complete.")
+    return described

@@ -1,0 +1,221 @@
+"""Holding a report against its records: its own bytes, the register, its sources and its results."""
+
+import hashlib
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from labstore.catalogue.address import may_exist
+from labstore.catalogue.locating import folder_at, run_folder
+from labstore.errors import InputError
+from labstore.files import sha256_of
+from labstore.recording.format import EVENTS, MANIFEST, SEAL, STREAM_SUFFIX
+from labstore.recording.reader import Recording
+from procedures.document import strict
+from sample_data import RECIPES, sample
+from ui.reports.issuing import signing
+from ui.reports.issuing.composing import compose, evaluate_again
+from ui.reports.issuing.envelope import BrokenEnvelopeError, open_envelope
+from ui.reports.issuing.record import Record, SourceRecord, State
+
+# Another processor or release of SciPy ends a fit a little elsewhere. No report prints so many digits.
+TOLERANCE = 1e-6
+
+_PARTS = {MANIFEST: "manifest", EVENTS: "events", SEAL: "seal"}
+_MOST_LISTED = 5
+
+
+@dataclass(frozen=True)
+class Check:
+    what: str  # pdf, signature, register, source, samples, manifest, events, seal or results
+    passed: bool | None  # None where it could not be made
+    message: str
+
+
+@dataclass
+class Verification:
+    record: Record | None = None
+    checks: list[Check] = field(default_factory=list)
+    superseded_by: str | None = None
+
+    @property
+    def passed(self) -> bool:
+        return all(check.passed is not False for check in self.checks)
+
+    @property
+    def state(self) -> str | None:
+        return "superseded" if self.superseded_by else self.record.state.value if self.record else None
+
+    def add(self, what: str, passed: bool | None, message: str) -> None:
+        self.checks.append(Check(what, passed, message))
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "verdict": "pass" if self.passed else "fail",
+            "number": self.record.number if self.record and self.state != State.DRAFT else None,
+            "state": self.state,
+            "superseded_by": self.superseded_by,
+            "checks": [{"what": c.what, "passed": c.passed, "message": c.message} for c in self.checks],
+        }
+
+
+def verify_report(
+    pdf: bytes, *, beside: Path | None = None, moved: Sequence[Path] = (), trust: Path | None = None
+) -> Verification:
+    """A source is sought among `moved`, then where it was, then in the folder `beside`. Nothing is stored."""
+    found = Verification()
+    try:
+        opened = open_envelope(pdf)
+    except BrokenEnvelopeError as error:
+        found.add("pdf", False, str(error))
+        return found
+    record = found.record = opened.record
+    if opened.appended and not record.signed:
+        found.add("pdf", False, "The PDF was changed: something was added to it after it was written.")
+        return found
+    vouched_for = _check_signature(found, record, pdf, trust)
+    places = _check_register(found, record, pdf, vouched_for)
+    if not found.passed:  # what it says of its sources cannot be relied on
+        return found
+    found.checks.insert(0, Check("pdf", True, "The PDF is as it was written."))
+    paths = []
+    for source, place in zip(record.sources, places or [None] * len(record.sources), strict=True):
+        if path := _find(source, _candidates(record, source, place, beside, moved)):
+            found.checks += _check_source(source, path)
+            paths.append(path)
+        else:
+            outsider = vouched_for and not places  # a customer has the report, and none of the data
+            was = f" at {place}" if place else ""
+            found.add("source", None if outsider else False, f"{source.name} was not found{was}. Name it with --source.")
+    if found.passed and len(paths) == len(record.sources):
+        found.checks.append(_check_results(record, paths))
+    else:
+        found.add("results", None, "They were not worked out again, for want of the sources as they were.")
+    return found
+
+
+def _check_signature(found: Verification, record: Record, pdf: bytes, trust: Path | None) -> bool:
+    """Returns whether a certificate that the reader trusts vouches for the file."""
+    if not record.signed:
+        found.add("signature", False if trust else None, "The report is not signed.")
+        return False
+    if not (trust or signing.can_sign()):
+        found.add("signature", None, signing.INSTALL)
+        return False
+    signature = signing.read_signature(pdf, trust)
+    signer = f"Signed by {signature.signer} (certificate SHA-256 {signature.fingerprint})"
+    if not signature.intact:
+        found.add("signature", False, "The PDF was changed after it was signed, or its signature is damaged.")
+    elif not trust:
+        found.add("signature", True, f"{signer}. Whose certificate that is was not checked: see --trust.")
+    else:
+        how = "vouches" if signature.trusted else "does NOT vouch"
+        found.add("signature", signature.trusted, f"{signer}, for whom {trust.name} {how}.")
+    return signature.intact and signature.trusted
+
+
+def _check_register(found: Verification, record: Record, pdf: bytes, vouched_for: bool) -> list[Path]:
+    """Returns where the sources were when the report was issued."""
+    if record.state is State.DRAFT:
+        found.add("register", False, "This is a draft. It was never issued.")
+        return []
+    if record.state is State.DEMONSTRATION:
+        found.add("register", None, "This is a demonstration of a bundled sample. No lab issued it.")
+        return []
+    from labstore.catalogue.reports import find_report, report_sources
+
+    registered = find_report(record.number) if may_exist() else None
+    if registered is None:
+        message = f"This catalogue has no report {record.number}. Verify it at the lab that issued it."
+        found.add("register", None if vouched_for else False, message)
+        return []
+    if registered.report.sha256 != hashlib.sha256(pdf).hexdigest():
+        found.add("pdf", False, f"The PDF differs from the one that this lab issued as {record.number}.")
+        return []
+    found.superseded_by = registered.superseded_by
+    since = f" It has been SUPERSEDED by {registered.superseded_by}." if registered.superseded_by else ""
+    found.add("register", True, f"It was issued as {record.number} on {record.issued:%Y-%m-%d}.{since}")
+    return [folder_at(source.location, source.run_id) for source in report_sources(record.number)]
+
+
+def _candidates(
+    record: Record, source: SourceRecord, place: Path | None, beside: Path | None, moved: Sequence[Path]
+) -> Iterator[Path | None]:
+    if record.state is State.DEMONSTRATION:
+        yield sample(source.name) if source.name in RECIPES else None
+        return
+    for path in moved:
+        if not path.exists():
+            raise InputError(f"{path}: no such file or folder. Check the path.")
+    yield from (path for path in moved if _is_source(source, path))
+    yield from (path for path in moved if path.name == source.name or len(record.sources) == 1)
+    yield place
+    yield run_folder(source.run_id) if source.run_id else None
+    yield beside / Path(source.name).name if beside else None
+
+
+def _is_source(source: SourceRecord, path: Path) -> bool:
+    if path.is_file():
+        return sha256_of(path) == source.sha256
+    with suppress(InputError):
+        return Recording(path).manifest.id == source.run_id
+    return False
+
+
+def _find(source: SourceRecord, candidates: Iterator[Path | None]) -> Path | None:
+    return next((path for path in candidates if path and (path.is_dir() if source.run_id else path.is_file())), None)
+
+
+def _check_source(source: SourceRecord, path: Path) -> list[Check]:
+    if not source.run_id:
+        same = sha256_of(path) == source.sha256
+        return [Check("source", same, f"The data file {path} {'is as it was' if same else 'was changed'}.")]
+    failures = []
+    for name, digest in source.files.items():
+        file = path / Path(name).name
+        what = "samples" if name.endswith(STREAM_SUFFIX) else _PARTS.get(name, "source")
+        if not file.is_file():
+            failures.append(Check(what, False, f"The {what} file {file} is missing."))
+        elif sha256_of(file) != digest:
+            failures.append(Check(what, False, f"The {what} file {file} was changed."))
+    return failures or [Check("source", True, f"The recording {path} is as it was.")]
+
+
+def _check_results(record: Record, paths: Sequence[Path]) -> Check:
+    try:
+        results = strict(compose(record.recipe, evaluate_again(record.recipe, paths)).results)
+    except InputError as error:
+        return Check("results", False, f"The results no longer recompute. {error}")
+    if found := list(differences(record.results, results)):
+        more = f"; and {len(found) - _MOST_LISTED} more" if len(found) > _MOST_LISTED else ""
+        listed = "; ".join(found[:_MOST_LISTED]) + more
+        return Check("results", False, f"The results of {record.software} no longer recompute: {listed}.")
+    return Check("results", True, "The results recompute from the sources.")
+
+
+def differences(reported: Any, now: Any, key: str = "") -> Iterator[str]:
+    """Keys that a later release has added are no difference.
+
+    >>> list(differences({"mu": [0.4, 0.3]}, {"mu": [0.4, 0.31], "new": 1}))
+    ['mu[1] was 0.3 and is now 0.31']
+    """
+    if isinstance(reported, dict) and isinstance(now, dict):
+        for name, value in reported.items():
+            yield from differences(value, now.get(name), f"{key}.{name}" if key else name)
+    elif isinstance(reported, list) and isinstance(now, list):
+        if len(reported) != len(now):
+            yield f"{key} had {len(reported)} entries and now has {len(now)}"
+        else:
+            for place, pair in enumerate(zip(reported, now, strict=True)):
+                yield from differences(pair[0], pair[1], f"{key}[{place}]")
+    elif not _same(reported, now):
+        yield f"{key} was {reported!s:.60} and is now {now!s:.60}"
+
+
+def _same(reported: Any, now: Any) -> bool:
+    if isinstance(reported, float) and isinstance(now, int | float):
+        return math.isclose(reported, now, rel_tol=TOLERANCE, abs_tol=1e-18)
+    return bool(reported == now)
