@@ -24,7 +24,7 @@ class Correction:
     def residuals(self) -> Floats:
         """Reference less corrected value, at each point."""
         corrected: Floats = polyval(np.asarray(self.indicated, float), self.coefficients)
-        return np.asarray(self.reference, float) - corrected
+        return np.asarray(self.reference - corrected, np.float64)
 
     @property
     def scatter(self) -> float | None:

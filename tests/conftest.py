@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.postgres import Server
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -20,8 +22,31 @@ def home(tmp_path_factory, monkeypatch):
     """Every test has a data folder of its own, and never sees the user's database."""
     folder = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("FRICTIONBENCH_HOME", str(folder))
-    monkeypatch.delenv("FRICTIONBENCH_DATABASE", raising=False)
+    for name in ("DATABASE", "RECORDINGS", "CERTIFICATE_PASSWORD"):
+        monkeypatch.delenv(f"FRICTIONBENCH_{name}", raising=False)
     return folder
+
+
+@pytest.fixture(scope="session")
+def postgres_server():
+    server = Server()
+    yield server
+    server.remove()
+
+
+@pytest.fixture
+def postgres(postgres_server, home, monkeypatch):
+    """The catalogue is an empty database on this server."""
+    monkeypatch.setenv("FRICTIONBENCH_DATABASE", postgres_server.new_database())
+    return postgres_server
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def database(request):
+    """Runs a test once on each."""
+    if request.param == "postgres":
+        request.getfixturevalue("postgres")
+    return request.param
 
 
 @pytest.fixture

@@ -1,6 +1,5 @@
 """A calibration for the terminal and the app."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from analysis.calibration import Correction

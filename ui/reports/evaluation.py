@@ -34,7 +34,8 @@ def compose(evaluations: Sequence[Evaluation], inputs: Mapping[str, Any]) -> Con
         raise InputError("A test report covers one source. Several make a comparison.")
     evaluation = evaluations[0]
     results = {key: value for key, value in as_document(evaluation).items() if key in _EMBEDDED}
-    title = f"{evaluation.plan.procedure.title}: {evaluation.source.setup.specimen.name or evaluation.source.path.name}"
+    specimen = evaluation.source.setup.specimen.name or evaluation.source.path.name
+    title = f"{evaluation.plan.procedure.title}: {specimen}"
     return Content(title, results, partial(evaluation_report, evaluation), evaluation)
 
 
@@ -55,7 +56,9 @@ def evaluation_report(evaluation: Evaluation, imprint: Imprint) -> bytes:
     return framed(imprint, title, "Test report", [evaluation], body)
 
 
-def _first_page(layout: Layout, evaluation: Evaluation, imprint: Imprint, standing: str) -> Iterator[Flowable]:
+def _first_page(
+    layout: Layout, evaluation: Evaluation, imprint: Imprint, standing: str
+) -> Iterator[Flowable]:
     findings, conformance = evaluation.findings, evaluation.conformance
     yield panels.headline(layout, findings.headline)
     yield Spacer(0, 8)

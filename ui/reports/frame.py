@@ -87,7 +87,12 @@ def imprint_facts(imprint: Imprint) -> list[Fact]:
         Fact("Report number", "none: a draft" if imprint.state is State.DRAFT else imprint.number),
         Fact("Report date", imprint.issued.isoformat()),
         Fact("Laboratory", "\n".join(filter(None, (lab.name, lab.address))) or NOT_GIVEN),
-        Fact("Approver", "none: a demonstration" if imprint.state is State.DEMONSTRATION else imprint.approver or NOT_GIVEN),
+        Fact(
+            "Approver",
+            "none: a demonstration"
+            if imprint.state is State.DEMONSTRATION
+            else imprint.approver or NOT_GIVEN,
+        ),
     ]
 
 

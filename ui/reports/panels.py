@@ -21,7 +21,10 @@ _LOGO_BOX = (130.0, 40.0)
 
 def title_block(layout: Layout, title: str, subtitle: str, logo: bytes | None) -> Flowable:
     words = [paragraph(title, fonts.TITLE), paragraph(subtitle, style(10, colour=palette.MUTED))]
-    looks = [(f"{side}PADDING", *_ALL, 10 if side == "BOTTOM" else 0) for side in ("LEFT", "RIGHT", "TOP", "BOTTOM")]
+    looks = [
+        (f"{side}PADDING", *_ALL, 10 if side == "BOTTOM" else 0)
+        for side in ("LEFT", "RIGHT", "TOP", "BOTTOM")
+    ]
     if logo is None:
         return grid([[words]], [layout.width], *looks)
     picture = Image(BytesIO(logo), *_LOGO_BOX, kind="proportional", mask="auto")
@@ -33,7 +36,10 @@ class Elastic(Flowable):
     """A chart that gives up some of its height, so that what follows it stays on the page."""
 
     def __init__(
-        self, make: Callable[[float], list[Flowable]], heights: tuple[float, float], following: Sequence[Flowable]
+        self,
+        make: Callable[[float], list[Flowable]],
+        heights: tuple[float, float],
+        following: Sequence[Flowable],
     ) -> None:
         super().__init__()
         self._make, self._heights, self._following = make, heights, following

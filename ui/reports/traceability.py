@@ -33,8 +33,12 @@ def calibration_warning(evaluations: Sequence[Evaluation]) -> str | None:
         if evaluation.origin is not Origin.SIMULATED or calibration_summary(evaluation) != "none"
         for entry in calibrations_of(evaluation)
     ]
-    inputs = {state: _distinct(e.get("input") for e in entries if e.get("state") == state) for state in _FLAWS}
-    return " ".join(f"{_FLAWS[state]}: {', '.join(names)}." for state, names in inputs.items() if names) or None
+    inputs = {
+        state: _distinct(e.get("input") for e in entries if e.get("state") == state) for state in _FLAWS
+    }
+    return (
+        " ".join(f"{_FLAWS[state]}: {', '.join(names)}." for state, names in inputs.items() if names) or None
+    )
 
 
 def chapter(evaluations: Sequence[Evaluation], checks: Mapping[str, str]) -> Chapter:
@@ -68,7 +72,10 @@ def _calibrations(evaluations: Sequence[Evaluation]) -> Iterator[Exhibit]:
     entries = [entry for evaluation in evaluations for entry in calibrations_of(evaluation)]
     keys = ("input", "sensor", "certificate", "calibrated_on", "due_on")
     rows = dict.fromkeys(
-        (*(entry.get(key) for key in keys), "valid" if entry.get("state") == "valid" else str(entry.get("state")).upper())
+        (
+            *(entry.get(key) for key in keys),
+            "valid" if entry.get("state") == "valid" else str(entry.get("state")).upper(),
+        )
         for entry in entries
     )
     if any(entry.get("state") != "missing" for entry in entries):

@@ -31,10 +31,17 @@ def capture(
     from rig.loading import load_rig
 
     reading = capture_into(file, load_rig(rig), reference, parse(duration, TIME))
-    spread = "" if reading.deviation is None else f", standard deviation {reading.deviation:.2g} {reading.unit}"
+    spread = (
+        "" if reading.deviation is None else f", standard deviation {reading.deviation:.2g} {reading.unit}"
+    )
     records.tell(
         f"At {reference} it indicates {reading.text} ({reading.samples} samples{spread}). Added to {file}.",
-        {"indicated": reading.mean, "deviation": reading.deviation, "unit": reading.unit, "samples": reading.samples},
+        {
+            "indicated": reading.mean,
+            "deviation": reading.deviation,
+            "unit": reading.unit,
+            "samples": reading.samples,
+        },
         json,
     )
 

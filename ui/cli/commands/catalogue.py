@@ -60,12 +60,15 @@ def specimens(
             "Material": lambda specimen: specimen.material,
             "Lot": lambda specimen: specimen.lot,
             "Measurements": lambda specimen: "\n".join(
-                f"{m.name}: {', '.join(f'{value:g}' for value in m.values)} {m.unit}" for m in taken[specimen.id]
+                f"{m.name}: {', '.join(f'{value:g}' for value in m.values)} {m.unit}"
+                for m in taken[specimen.id]
             ),
         },
         lambda specimen: {
             **specimen.model_dump(mode="json"),
-            "measurements": [m.model_dump(mode="json", exclude={"id", "specimen_id"}) for m in taken[specimen.id]],
+            "measurements": [
+                m.model_dump(mode="json", exclude={"id", "specimen_id"}) for m in taken[specimen.id]
+            ],
         },
         json=json,
         more=found.more,
@@ -74,7 +77,10 @@ def specimens(
 
 @catalogue.command()
 def log(
-    about: records.Search = None, page: records.PageNumber = 1, limit: records.Limit = 50, json: options.Json = False
+    about: records.Search = None,
+    page: records.PageNumber = 1,
+    limit: records.Limit = 50,
+    json: options.Json = False,
 ) -> None:
     """Show who changed what, newest first."""
     from labstore.catalogue.log import particulars, read_log
@@ -107,7 +113,11 @@ def reindex(
 
     done = cataloguing.reindex(folders or ())
     records.warn(done.problems)
-    records.tell(f"Entered or brought up to date: {len(done.entered)}. Refused: {len(done.problems)}.", asdict(done), json)
+    records.tell(
+        f"Entered or brought up to date: {len(done.entered)}. Refused: {len(done.problems)}.",
+        asdict(done),
+        json,
+    )
     if done.problems:
         raise typer.Exit(options.BAD_INPUT)
 

@@ -11,8 +11,12 @@ licensed = records.group("Record that the lab checked a procedure against its li
 
 @licensed.command()
 def record(
-    procedure: Annotated[str, typer.Argument(metavar="PROCEDURE", help="A built-in procedure, such as j661.")],
-    edition: Annotated[str, typer.Option(metavar="TEXT", help="The standard and edition that the lab holds.")],
+    procedure: Annotated[
+        str, typer.Argument(metavar="PROCEDURE", help="A built-in procedure, such as j661.")
+    ],
+    edition: Annotated[
+        str, typer.Option(metavar="TEXT", help="The standard and edition that the lab holds.")
+    ],
     by: Annotated[str, typer.Option(metavar="NAME", help="Who checked it.")],
     settings: options.Settings = None,
     json: options.Json = False,

@@ -31,7 +31,9 @@ def list_(
             "Issued": lambda entry: records.local(entry.report.issued),
             "Title": lambda entry: entry.report.title,
             "Approver": lambda entry: entry.report.approver,
-            "State": lambda entry: f"superseded by {entry.superseded_by}" if entry.superseded_by else "issued",
+            "State": lambda entry: (
+                f"superseded by {entry.superseded_by}" if entry.superseded_by else "issued"
+            ),
         },
         lambda entry: {
             **entry.report.model_dump(mode="json", exclude={"year", "serial"}),

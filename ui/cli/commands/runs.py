@@ -17,8 +17,12 @@ def runs(
     lot: records.Lot = None,
     rig: Annotated[str | None, typer.Option(metavar="NAME", help="Only the rig of this name.")] = None,
     status: Annotated[str | None, typer.Option(metavar="WORD", help="Only runs that ended so.")] = None,
-    since: Annotated[datetime | None, typer.Option(formats=_DAY, metavar="DAY", help="From 2026-03-01.")] = None,
-    until: Annotated[datetime | None, typer.Option(formats=_DAY, metavar="DAY", help="To 2026-03-31.")] = None,
+    since: Annotated[
+        datetime | None, typer.Option(formats=_DAY, metavar="DAY", help="From 2026-03-01.")
+    ] = None,
+    until: Annotated[
+        datetime | None, typer.Option(formats=_DAY, metavar="DAY", help="To 2026-03-31.")
+    ] = None,
     page: records.PageNumber = 1,
     limit: records.Limit = 50,
     json: options.Json = False,

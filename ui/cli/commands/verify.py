@@ -16,7 +16,8 @@ def verify(
         list[Path] | None, typer.Option(metavar="PATH", help="Where a source is now. May be repeated.")
     ] = None,
     trust: Annotated[
-        Path | None, typer.Option(metavar="CERT", help="Require a signature that this certificate vouches for.")
+        Path | None,
+        typer.Option(metavar="CERT", help="Require a signature that this certificate vouches for."),
     ] = None,
     json: options.Json = False,
 ) -> None:

@@ -9,19 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from labstore.catalogue.address import CatalogueError, may_exist
-from labstore.catalogue.locating import folder_at, location_of
+from labstore.catalogue.locating import location_of
 from labstore.errors import InputError
 from labstore.files import replacing, write_whole
-from labstore.kinds import UnitSystem
-from labstore.lab import Lab, load_lab, logo_of, path_of
-from labstore.tomlfile import read_text
+from labstore.lab import Lab, path_of
 from procedures.document import strict
 from procedures.evaluation import Evaluation
-from procedures.scripts import is_script
 from ui.reports.frame import Content, Imprint, operators
-from ui.reports.issuing.composing import compose, evaluate_again, evaluate_all
-from ui.reports.issuing.envelope import enclose, open_envelope
-from ui.reports.issuing.record import Recipe, Record, SourceRecord, State, record_of
+from ui.reports.issuing.envelope import enclose
+from ui.reports.issuing.record import Recipe, Record, SourceRecord, State
 from ui.reports.issuing.signing import Signer
 
 
@@ -90,10 +86,16 @@ class PreparedReport:
         from labstore.catalogue.tables import Report, ReportSource
 
         now, replaces = _now(), self.imprint.replaces
-        number = reports.revised_number(replaces) if replaces else reports.next_number(self.lab.report_prefix, now.year)
+        number = (
+            reports.revised_number(replaces)
+            if replaces
+            else reports.next_number(self.lab.report_prefix, now.year)
+        )
         record, pdf = self._written(number.text, State.ISSUED, now, checks, signer)
         entry = Report(
-            **record.model_dump(include={"number", "title", "issued", "approver", "replaces", "reason", "signed"}),
+            **record.model_dump(
+                include={"number", "title", "issued", "approver", "replaces", "reason", "signed"}
+            ),
             year=number.year,
             serial=number.serial,
             revision=number.revision,
@@ -102,7 +104,9 @@ class PreparedReport:
         )
         paths = (evaluation.source.path for evaluation in self.evaluations)
         places = [
-            ReportSource(number=number.text, position=n, run_id=s.run_id, location=location_of(path), sha256=s.sha256)
+            ReportSource(
+                number=number.text, position=n, run_id=s.run_id, location=location_of(path), sha256=s.sha256
+            )
             for n, (s, path) in enumerate(zip(self.sources, paths, strict=True))
         ]
         with _written_afterwards(out, pdf, number.text):
@@ -120,7 +124,9 @@ class PreparedReport:
     def _written(
         self, number: str, state: State, now: datetime, checks: Mapping[str, str], signer: Signer | None
     ) -> tuple[Record, bytes]:
-        imprint = replace(self.imprint, number=number, state=state, issued=now.date(), signed=bool(signer), checks=checks)
+        imprint = replace(
+            self.imprint, number=number, state=state, issued=now.date(), signed=bool(signer), checks=checks
+        )
         record = Record(
             number=number,
             state=state,
@@ -158,7 +164,7 @@ def check_destination(out: Path | None) -> None:
 
 @contextmanager
 def _written_afterwards(out: Path | None, pdf: bytes, number: str) -> Iterator[None]:
-    """The bytes reach the disk before the block, and get their name after it: a full disk takes no number."""
+    """The bytes are written before the block and named after it, so that a full disk takes no number."""
     if out is None:
         yield
         return

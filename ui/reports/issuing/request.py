@@ -1,30 +1,23 @@
 """From what a person asks for to a report that is ready to issue."""
 
-import hashlib
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from labstore.catalogue.address import CatalogueError, may_exist
-from labstore.catalogue.locating import folder_at, location_of
+from labstore.catalogue.locating import folder_at
 from labstore.errors import InputError
-from labstore.files import replacing, write_whole
 from labstore.kinds import UnitSystem
-from labstore.lab import Lab, load_lab, logo_of, path_of
+from labstore.lab import load_lab, logo_of
 from labstore.tomlfile import read_text
 from procedures.document import strict
 from procedures.evaluation import Evaluation
 from procedures.scripts import is_script
-from ui.reports.frame import Content, Imprint, operators
+from ui.reports.frame import Imprint
 from ui.reports.issuing.composing import compose, evaluate_again, evaluate_all
-from ui.reports.issuing.envelope import enclose, open_envelope
-from ui.reports.issuing.record import Recipe, Record, SourceRecord, State, record_of
-from ui.reports.issuing.signing import Signer
-
+from ui.reports.issuing.envelope import open_envelope
 from ui.reports.issuing.prepared import PreparedReport
+from ui.reports.issuing.record import Recipe, record_of
 
 _LONGEST_NAME, _LONGEST_REASON = 200, 1000
 
@@ -96,7 +89,13 @@ def prepare_revision(
     old = open_envelope(report_pdf(number)).record
     paths = [folder_at(source.location, source.run_id) for source in report_sources(old.number)]
     request = ReportRequest(
-        paths, operator=operator or old.operator, approver=approver, units=units, paper=paper, replaces=old.number, reason=reason
+        paths,
+        operator=operator or old.operator,
+        approver=approver,
+        units=units,
+        paper=paper,
+        replaces=old.number,
+        reason=reason,
     )
     imprint = request.imprint()
     recipe = old.recipe.model_copy(update={"setup": read_text(setup)}) if setup else old.recipe

@@ -54,7 +54,9 @@ class Signer:
             ) from error
         first, last = signer.signing_cert.not_valid_before, signer.signing_cert.not_valid_after
         if not first <= datetime.now(UTC) <= last:
-            raise InputError(f"{certificate}: it is valid only from {first:%Y-%m-%d} to {last:%Y-%m-%d}. Renew it.")
+            raise InputError(
+                f"{certificate}: it is valid only from {first:%Y-%m-%d} to {last:%Y-%m-%d}. Renew it."
+            )
         self._signer = signer
 
     def sign(self, pdf: bytes, number: str) -> bytes:
@@ -62,7 +64,9 @@ class Signer:
         from pyhanko.sign.fields import SigSeedSubFilter
         from pyhanko.sign.signers import PdfSignatureMetadata, sign_pdf
 
-        about = PdfSignatureMetadata("Laboratory", reason=f"Issue of {number}", subfilter=SigSeedSubFilter.PADES)
+        about = PdfSignatureMetadata(
+            "Laboratory", reason=f"Issue of {number}", subfilter=SigSeedSubFilter.PADES
+        )
         output = BytesIO()
         sign_pdf(IncrementalPdfFileWriter(BytesIO(pdf)), about, self._signer, output=output)
         return output.getvalue()
@@ -71,7 +75,7 @@ class Signer:
 def read_signature(pdf: bytes, trusted: Path | None = None) -> Signature:
     """The certificate is judged as of the time that the signer gave. Revocation is not looked up."""
     _require_extra()
-    from pyhanko.keys import load_cert_from_pemder
+    from pyhanko.keys import load_certs_from_pemder_data
     from pyhanko.pdf_utils.reader import PdfFileReader
     from pyhanko.sign.validation import validate_pdf_signature
     from pyhanko.sign.validation.settings import KeyUsageConstraints
@@ -79,7 +83,7 @@ def read_signature(pdf: bytes, trusted: Path | None = None) -> Signature:
     from pyhanko_certvalidator import ValidationContext
 
     try:
-        roots = [load_cert_from_pemder(trusted)] if trusted else []
+        roots = list(load_certs_from_pemder_data(trusted.read_bytes())) if trusted else []
         names = [root.subject.human_friendly for root in roots]  # it is parsed only when it is used
     except (ValueError, TypeError) as error:
         raise InputError(f"{trusted}: not a certificate. Give one in PEM or DER form.") from error

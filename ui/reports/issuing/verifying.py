@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -82,14 +83,18 @@ def verify_report(
         return found
     found.checks.insert(0, Check("pdf", True, "The PDF is as it was written."))
     paths = []
-    for source, place in zip(record.sources, places or [None] * len(record.sources), strict=True):
+    for source, place in zip_longest(record.sources, places):
         if path := _find(source, _candidates(record, source, place, beside, moved)):
             found.checks += _check_source(source, path)
             paths.append(path)
         else:
             outsider = vouched_for and not places  # a customer has the report, and none of the data
             was = f" at {place}" if place else ""
-            found.add("source", None if outsider else False, f"{source.name} was not found{was}. Name it with --source.")
+            found.add(
+                "source",
+                None if outsider else False,
+                f"{source.name} was not found{was}. Name it with --source.",
+            )
     if found.passed and len(paths) == len(record.sources):
         found.checks.append(_check_results(record, paths))
     else:
@@ -166,7 +171,9 @@ def _is_source(source: SourceRecord, path: Path) -> bool:
 
 
 def _find(source: SourceRecord, candidates: Iterator[Path | None]) -> Path | None:
-    return next((path for path in candidates if path and (path.is_dir() if source.run_id else path.is_file())), None)
+    return next(
+        (path for path in candidates if path and (path.is_dir() if source.run_id else path.is_file())), None
+    )
 
 
 def _check_source(source: SourceRecord, path: Path) -> list[Check]:

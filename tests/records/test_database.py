@@ -1,0 +1,91 @@
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import text
+from sqlmodel import SQLModel
+
+from labstore.catalogue.address import CatalogueError
+from labstore.catalogue.database import SCHEMA, reading, writing
+from labstore.catalogue.locating import run_folder
+from labstore.catalogue.log import read_log
+from labstore.catalogue.migrations.upgrading import configuration
+from labstore.catalogue.specimens import list_materials, save_material
+from labstore.catalogue.tables import Material
+from tests.commands import call
+from tests.postgres import PASSWORD
+from tests.tools import lacking
+
+
+def test_the_migrations_build_exactly_the_tables_of_the_code(database):
+    assert ScriptDirectory.from_config(configuration()).get_current_head() == SCHEMA
+    with reading() as session:
+        assert compare_metadata(MigrationContext.configure(session.connection()), SQLModel.metadata) == []
+
+
+def test_a_current_schema_needs_no_alembic():
+    save_material("A")
+    script = "import sys, labstore.catalogue.specimens as s; s.save_material('B'); print('alembic' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
+
+
+def test_writers_that_meet_a_new_database_at_once_take_turns(database):
+    with ThreadPoolExecutor(6) as pool:
+        list(pool.map(save_material, ["A", "B"] * 3))
+    assert [material.name for material in list_materials()] == ["A", "B"]
+    assert len(read_log().rows) == 2
+
+
+def test_a_failed_transaction_stores_nothing(database):
+    with pytest.raises(ZeroDivisionError), writing() as session:
+        session.add(Material(name="A"))
+        session.flush()
+        raise ZeroDivisionError
+    assert list_materials() == []
+
+
+def test_the_log_cannot_be_rewritten(database):
+    save_material("A")
+    for statement in ("UPDATE log_entry SET account = 'other'", "DELETE FROM log_entry"):
+        with pytest.raises(CatalogueError, match="append-only"), writing() as session:
+            session.connection().execute(text(statement))
+    assert read_log().rows[0].account != "other"
+
+
+def test_a_newer_schema_is_refused():
+    with writing() as session:
+        session.connection().execute(text("UPDATE alembic_version SET version_num = '9999'"))
+    with pytest.raises(CatalogueError, match="Upgrade frictionbench"):
+        list_materials()
+
+
+def test_looking_for_a_run_creates_nothing(home, monkeypatch):
+    assert run_folder("20260101-000000-abcdef") is None
+    monkeypatch.setenv("FRICTIONBENCH_DATABASE", f"sqlite:///{home}/other/lab.sqlite")
+    assert run_folder("20260101-000000-abcdef") is None
+    assert list(home.iterdir()) == []
+
+
+@pytest.mark.parametrize("url", [f"lab:{PASSWORD}", f"mysql://lab:{PASSWORD}@127.0.0.1/lab", "sqlite://"])
+def test_a_bad_url_is_told_without_its_password(url, monkeypatch):
+    monkeypatch.setenv("FRICTIONBENCH_DATABASE", url)
+    done = call("runs")
+    assert (done.status, "FRICTIONBENCH_DATABASE" in done.err, PASSWORD in done.err) == (2, True, False)
+
+
+def test_a_damaged_file_is_named(home):
+    (home / "catalogue.sqlite").write_bytes(os.urandom(4096))
+    done = call("runs")
+    assert (done.status, "catalogue.sqlite cannot be used" in done.err) == (2, True)
+
+
+@pytest.mark.parametrize(("ci", "outcome"), [("true", pytest.fail.Exception), ("", pytest.skip.Exception)])
+def test_a_missing_server_skips_but_not_in_ci(ci, outcome, monkeypatch):
+    monkeypatch.setenv("CI", ci)
+    with pytest.raises(outcome):
+        lacking("it is not installed")
