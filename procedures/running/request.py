@@ -17,6 +17,7 @@ from procedures.calibration.in_force import in_force
 from procedures.cataloguing import catalogue_recording
 from procedures.procedure import Plan
 from procedures.scripts import plan_of
+from procedures.studies.prediction import prediction_of
 from rig.bench import Rig
 from rig.loading import load_rig
 from rig.sim.device import SimulatedDevice
@@ -59,6 +60,7 @@ class RunRequest:
         """Read and check every input. No device is connected and no recording is begun."""
         tables = read_toml(self.setup) if self.setup else {}
         setup = validate(Setup, tables, self.setup)
+        prediction_of(setup, self.setup)  # a slip in it must show before the run, not after
         plan = plan_of(self.procedure, {**setup.parameters, **self.settings})
         rig = load_rig(self.rig, seed=self.seed, material=self.material)
         tables = {key: table for key, table in tables.items() if key not in ("procedure", "parameters")}

@@ -9,7 +9,14 @@ from labstore import kinds
 from labstore.catalogue import specimens
 from labstore.catalogue.locating import run_folder
 from labstore.catalogue.log import acting_as, read_log
-from labstore.catalogue.runs import RunFilter, enter_run, find_run, runs_with_results, search_runs, store_results
+from labstore.catalogue.runs import (
+    RunFilter,
+    enter_run,
+    find_run,
+    runs_with_results,
+    search_runs,
+    store_results,
+)
 from labstore.catalogue.specifications import find_specification, list_specifications, store_specification
 from labstore.catalogue.summary import Summary
 from labstore.errors import InputError
@@ -25,7 +32,11 @@ from tests.records.bench import run
 def recorded(folder, started=datetime(2026, 3, 10, 12, tzinfo=UTC), **specimen):
     stream = Stream(name="s", channels=(Channel(name="x", unit="N"),))
     manifest = Manifest(
-        id=folder.name, started=started, origin=Origin.MEASURED, streams=(stream,), setup={"specimen": specimen}
+        id=folder.name,
+        started=started,
+        origin=Origin.MEASURED,
+        streams=(stream,),
+        setup={"specimen": specimen},
     )
     with RecordingWriter(folder, manifest) as writer:
         writer.append(Block("s", np.arange(3.0), np.ones((1, 3))))
@@ -41,7 +52,11 @@ def test_a_run_brings_its_material_specimen_measurements_and_results(database):
     for _ in range(2):
         assert catalogue_recording(sample("j661_organic")) == []
     ((entry, results),) = runs_with_results(RunFilter(material="Simulated organic lining"))
-    assert (entry.folder, entry.status, results["friction_code"]) == (sample("j661_organic"), "complete", "FF")
+    assert (entry.folder, entry.status, results["friction_code"]) == (
+        sample("j661_organic"),
+        "complete",
+        "FF",
+    )
     (specimen,) = specimens.list_specimens().rows
     taken = [(m.name, m.values) for m in specimens.measurements_by_specimen([specimen.id])[specimen.id]]
     events = [e.details for e in Recording(entry.folder).events if e.kind == "measurement"]
@@ -53,10 +68,17 @@ def test_search_filters_and_pages(database, tmp_path):
     east = timezone(timedelta(hours=9))
     enter_run(recorded(tmp_path / "a", datetime(2026, 3, 1, 20, tzinfo=east), name="BELÄGE 100%", lot="1"))
     enter_run(recorded(tmp_path / "b", datetime(2026, 3, 1, 12, tzinfo=UTC), material="M", lot="1"))
-    enter_run(recorded(tmp_path / "c", material="M", lot="2", notes="'; DROP TABLE run; --\0", name="n" * 9000))
+    enter_run(
+        recorded(tmp_path / "c", material="M", lot="2", notes="'; DROP TABLE run; --\0", name="n" * 9000)
+    )
     assert ids() == ["c", "b", "a"]
     assert (ids(lot="1"), ids(material="M", lot=" 1 ")) == (["b", "a"], ["b"])
-    assert (ids(text="beläge"), ids(text="%"), ids(text="_"), ids(text="table '; drop")) == (["a"], ["a"], [], ["c"])
+    assert (ids(text="beläge"), ids(text="%"), ids(text="_"), ids(text="table '; drop")) == (
+        ["a"],
+        ["a"],
+        [],
+        ["c"],
+    )
     assert (ids(since=date(2026, 3, 5)), ids(until=date(2026, 3, 5))) == (["c"], ["b", "a"])
     pages = [search_runs(page=number, size=2) for number in (1, 2)]
     assert [(len(page.rows), page.more) for page in pages] == [(2, True), (1, False)]
@@ -114,14 +136,21 @@ def test_the_log_tells_who_changed_what_from_what(database):
     with acting_as("Quality"):
         specimens.save_lot("42", "M", made_on=date(2026, 1, 6))
     entry = read_log("lot").rows[0]
-    assert (entry.person, entry.details) == ("Quality", {"made_on": {"from": "2026-01-05", "to": "2026-01-06"}})
+    assert (entry.person, entry.details) == (
+        "Quality",
+        {"made_on": {"from": "2026-01-05", "to": "2026-01-06"}},
+    )
     assert "2026-01-05 -> 2026-01-06" in call("catalogue", "log").out
-    assert [lot["name"] for lot in call("catalogue", "lots", "--material", "M", "--json").json["lots"]] == ["42"]
+    assert [lot["name"] for lot in call("catalogue", "lots", "--material", "M", "--json").json["lots"]] == [
+        "42"
+    ]
 
 
 def test_a_measurement_needs_its_unit():
     specimen = specimens.save_specimen("S", "M", "42")
-    assert specimens.add_measurement(specimen.id, "mass", ["7.5 g"], kinds.MASS).values == pytest.approx([0.0075])
+    assert specimens.add_measurement(specimen.id, "mass", ["7.5 g"], kinds.MASS).values == pytest.approx(
+        [0.0075]
+    )
     with pytest.raises(InputError, match="has no unit"):
         specimens.add_measurement(specimen.id, "mass", ["7.5"], kinds.MASS)
 

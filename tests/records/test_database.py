@@ -30,7 +30,9 @@ def test_the_migrations_build_exactly_the_tables_of_the_code(database):
 
 def test_a_current_schema_needs_no_alembic():
     save_material("A")
-    script = "import sys, labstore.catalogue.specimens as s; s.save_material('B'); print('alembic' in sys.modules)"
+    script = (
+        "import sys, labstore.catalogue.specimens as s; s.save_material('B'); print('alembic' in sys.modules)"
+    )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
 
 

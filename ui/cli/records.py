@@ -84,7 +84,7 @@ def print_report(prepared: "PreparedReport", issued: "Issued", json: bool) -> No
     subject = prepared.content.subject
     system = prepared.lab.units
     if json:
-        document = as_document(subject) if isinstance(subject, Evaluation) else subject.document
+        document = as_document(subject) if isinstance(subject, Evaluation) else subject.document()
         print_json({**document, "report": issued.as_json()})
         return
     if isinstance(subject, Evaluation):

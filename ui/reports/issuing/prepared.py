@@ -164,7 +164,7 @@ def check_destination(out: Path | None) -> None:
 
 @contextmanager
 def _written_afterwards(out: Path | None, pdf: bytes, number: str) -> Iterator[None]:
-    """The bytes are written before the block and named after it, so that a full disk takes no number."""
+    """The bytes are written before the block and named after it: a full disk takes no number."""
     if out is None:
         yield
         return
@@ -179,6 +179,6 @@ def _written_afterwards(out: Path | None, pdf: bytes, number: str) -> Iterator[N
         if not registered:
             raise
         raise InputError(
-            f"{number} was issued, but {out} could not be written ({error.strerror}). Close it if it is open, "
-            f"and fetch the report with: frictionbench reports get {number} --out FILE.pdf"
+            f"{number} was issued, but {out} could not be written ({error.strerror}). "
+            f"Fetch it with: frictionbench reports get {number} --out FILE.pdf"
         ) from error
