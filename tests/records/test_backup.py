@@ -1,0 +1,52 @@
+import shutil
+
+import pytest
+
+from labstore.catalogue.identity import change_lab
+from labstore.catalogue.log import read_log
+from labstore.catalogue.runs import find_run
+from labstore.lab import load_lab
+from tests.commands import call
+from tests.records.bench import calibrate, prepared_run, run
+from tests.records.pdfs import failures, issue
+
+
+@pytest.mark.parametrize(("source", "target"), [("sqlite", "postgres"), ("postgres", "sqlite")])
+def test_a_lab_moves_whole_and_carries_on(source, target, postgres_server, tmp_path, monkeypatch):
+    def move_to(database):
+        monkeypatch.setenv("FRICTIONBENCH_HOME", str(tmp_path / database))
+        monkeypatch.setenv(
+            "FRICTIONBENCH_DATABASE", postgres_server.new_database() if database == "postgres" else ""
+        )
+
+    move_to(source)
+    change_lab(name="Lab")
+    calibrate()
+    made = run(tmp_path / "outside", specimen="S1")
+    issue(made.folder, tmp_path / "1.pdf")
+    log = [entry.model_dump() for entry in read_log().rows]
+    assert call("catalogue", "backup", tmp_path / "lab.zip", "--json").json["recordings"] == 1
+    shutil.rmtree(made.folder)
+
+    move_to(target)
+    assert call("catalogue", "restore", tmp_path / "lab.zip").status == 0
+    assert [entry.model_dump() for entry in read_log().rows[1:]] == log
+    assert (load_lab().name, list(prepared_run().rig.corrections)) == ("Lab", ["friction_force"])
+    assert failures(tmp_path / "1.pdf") == {}
+    assert issue(find_run(made.description["id"]).folder, tmp_path / "2.pdf")["number"].endswith("-0002")
+    assert calibrate(made=-1).id == 2
+
+
+def test_nothing_is_overwritten(tmp_path):
+    change_lab(name="Lab")
+    assert call("catalogue", "backup", tmp_path / "lab.zip").status == 0
+    assert "new file" in call("catalogue", "backup", tmp_path / "lab.zip").err
+    assert "holds records" in call("catalogue", "restore", tmp_path / "lab.zip").err
+
+
+def test_a_lost_recording_is_told_and_a_cut_backup_refused(tmp_path, monkeypatch):
+    shutil.rmtree(run().folder)
+    assert "is not in the backup" in call("catalogue", "backup", tmp_path / "lab.zip").err
+    (tmp_path / "cut.zip").write_bytes((tmp_path / "lab.zip").read_bytes()[:-100])
+    monkeypatch.setenv("FRICTIONBENCH_HOME", str(tmp_path / "new"))
+    assert "not a whole backup" in call("catalogue", "restore", tmp_path / "cut.zip").err

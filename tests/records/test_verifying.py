@@ -1,0 +1,101 @@
+import random
+import shutil
+from dataclasses import replace
+
+import pytest
+
+from tests.commands import call
+from tests.records.bench import run
+from tests.records.pdfs import J661, failures, issue, log_sheet
+from ui.reports.issuing.envelope import enclose
+from ui.reports.issuing.request import ReportRequest
+from ui.reports.issuing.verifying import verify_report
+
+
+def flipped(content, place):
+    return content[:place] + bytes([content[place] ^ 1]) + content[place + 1 :]
+
+
+@pytest.fixture
+def prepared(tmp_path):
+    return ReportRequest([log_sheet(tmp_path)], procedure="j661").prepare()
+
+
+def test_any_changed_byte_of_the_pdf_is_found(prepared):
+    pdf = prepared.issue().pdf
+    assert verify_report(pdf).passed
+    places = [*range(20), *range(len(pdf) - 150, len(pdf)), *random.Random(1).sample(range(len(pdf)), 100)]
+    for changed in [*(flipped(pdf, place) for place in places), pdf[:-1], pdf + b"\n", b""]:
+        assert [(check.what, check.passed) for check in verify_report(changed).checks] == [("pdf", False)]
+
+
+def test_a_pdf_with_a_new_checksum_is_not_the_one_in_the_register(prepared, tmp_path):
+    issued = prepared.issue()
+    redrawn = prepared.content.draw(replace(prepared.imprint, number=issued.number, approver="Another"))
+    (tmp_path / "r.pdf").write_bytes(enclose(redrawn, issued.record))
+    assert "differs from the one that this lab issued" in failures(tmp_path / "r.pdf")["pdf"]
+
+
+def test_each_changed_file_of_a_recording_is_named(tmp_path):
+    folder = run().folder
+    issue(folder, tmp_path / "r.pdf")
+    parts = {
+        "machine.arrows": "samples",
+        "manifest.json": "manifest",
+        "events.jsonl": "events",
+        "seal.json": "seal",
+    }
+    for name, what in parts.items():
+        whole = (folder / name).read_bytes()
+        for changed in (flipped(whole, len(whole) // 2), whole[:-1]):
+            (folder / name).write_bytes(changed)
+            assert list(failures(tmp_path / "r.pdf")) == [what]
+        (folder / name).unlink()
+        assert f"{name} is missing" in failures(tmp_path / "r.pdf")[what]
+        (folder / name).write_bytes(whole)
+    assert failures(tmp_path / "r.pdf") == {}
+
+
+def test_a_data_file_is_found_from_any_folder_and_after_a_move(tmp_path, monkeypatch):
+    for name in ("data", "elsewhere"):
+        (tmp_path / name).mkdir()
+    monkeypatch.chdir(tmp_path / "data")
+    source, pdf = log_sheet(tmp_path / "data"), tmp_path / "elsewhere" / "r.pdf"
+    issue(source.name, "r.pdf", *J661)
+    shutil.move("r.pdf", pdf)
+    monkeypatch.chdir(tmp_path)
+    assert failures(pdf) == {}
+    moved = source.rename(tmp_path / "renamed.csv")
+    assert "--source" in failures(pdf)["source"]
+    assert failures(pdf, "--source", moved) == {}
+    source.write_bytes(flipped(moved.read_bytes(), 200))
+    assert f"{source} was changed" in failures(pdf)["source"]
+
+
+def test_results_that_no_longer_recompute_are_named(prepared, tmp_path):
+    results = prepared.content.results
+    of_an_old_release = {**results, "results": {**results["results"], "hot_mu": 0.123}}
+    replace(prepared, content=replace(prepared.content, results=of_an_old_release)).issue(tmp_path / "r.pdf")
+    assert "results.hot_mu was 0.123 and is now" in failures(tmp_path / "r.pdf")["results"]
+
+
+def test_another_catalogue_does_not_vouch_for_it(prepared, tmp_path, monkeypatch):
+    prepared.issue(tmp_path / "r.pdf")
+    monkeypatch.setenv("FRICTIONBENCH_HOME", str(tmp_path / "other"))
+    assert list(failures(tmp_path / "r.pdf")) == ["register"]
+    assert not (tmp_path / "other").exists()
+
+
+def test_a_labs_script_is_not_run_again(tmp_path):
+    script = tmp_path / "own.py"
+    script.write_text(
+        "from procedures import Apply, own_procedure\n"
+        'procedure = own_procedure("Own", lambda p: [Apply(load="300 N", speed="300 rpm", on="5 s", off="1 s")])'
+    )
+    issue(run().folder, tmp_path / "r.pdf", "--procedure", script)
+    script.write_text("raise SystemExit")
+    assert failures(tmp_path / "r.pdf") == {}
+
+
+def test_a_missing_pdf_is_bad_input(tmp_path):
+    assert call("verify", tmp_path / "none.pdf").status == 2
