@@ -13,7 +13,7 @@ from labstore.units import Floats
 Flags = NDArray[np.bool_]
 
 WIDEST_SPIKE = 3  # samples
-SPIKE_FACTOR = 5.0  # times the upper quartile of the steps on the noisier side
+SPIKE_FACTOR = 8.0  # times the median step on the noisier side
 SHORTEST_FLAT_LINE = 20  # samples
 GAP_FACTOR = 5.0  # times the sample interval on either side
 _NEARBY = 15  # samples either side
@@ -46,7 +46,7 @@ def spikes(time: Floats, values: Floats, least: float) -> list[slice]:
             continue
         around = before[:, None] + np.r_[-_NEARBY:0, width + 1 : width + 1 + _NEARBY]
         around = np.clip(around, 0, len(steps) - 1)
-        noise = np.maximum(*(_upper_quartile(np.abs(steps[side])) for side in np.hsplit(around, 2)))
+        noise = np.maximum(*(_median(np.abs(steps[side])) for side in np.hsplit(around, 2)))
         # Where the logger was slow, the signal had time to go there and back.
         interval = np.median(time[around + 1] - time[around], axis=1)
         brief = time[before + width + 1] - time[before] <= 1.5 * (width + 1) * interval
@@ -60,11 +60,11 @@ def spikes(time: Floats, values: Floats, least: float) -> list[slice]:
     return apart
 
 
-def _upper_quartile(rows: Floats) -> Floats:
+def _median(rows: Floats) -> Floats:
     """Of the known values in each row. 0 where there are none."""
     known = np.isfinite(rows).sum(axis=1)
-    quartile: Floats = np.nan_to_num(np.sort(rows, axis=1)[np.arange(len(rows)), known * 3 // 4])
-    return quartile
+    median: Floats = np.nan_to_num(np.sort(rows, axis=1)[np.arange(len(rows)), known // 2])
+    return median
 
 
 def _spikes_at_the_ends(values: Floats, least: float) -> list[slice]:

@@ -67,8 +67,9 @@ def studies_of(source: Source, readings: Readings, lost: dict[str, Loss], log: L
 
 
 def _curve(readings: Sequence[Reading]) -> tuple[list[float], list[float]]:
-    """A ten-minute value stands for a temperature that was never reached, and so is no point of a curve."""
+    """A fade's ten-minute value is one point, at the temperature that was reached, and none of a recovery."""
     read = [reading for reading in readings if reading.basis is Basis.READ]
+    read += [r for r in readings if r.basis is Basis.TEN_MINUTES and r.section not in FADE_BEFORE][:1]
     return [r.temperature or celsius(r.point or 0) for r in read], [r.mu for r in read]
 
 
@@ -99,10 +100,11 @@ def _indicator_stretches(source: Source, log: Log) -> Iterator[WearReading]:
 
 @never_fatal("comparison", "The comparison with the model")
 def _comparison(source: Source, log: Log, worn: Sequence[WearReading], area: float) -> Study:
+    curing = () if prediction_of(source.setup).names_mu else ("first_fade", "first_recovery")
     pieces = [
         (application.section, rows)
         for application in log.applications
-        if application.section and application.section not in PREPARATION
+        if application.section and application.section not in (*PREPARATION, *curing)
         for rows in cut_up(application.steady, round(_PIECE / log.interval))
     ]
     return model_against_measurement(
@@ -110,6 +112,9 @@ def _comparison(source: Source, log: Log, worn: Sequence[WearReading], area: flo
         sliding_applications(log.signals, pieces),
         default_section="second_fade",  # the widest range of temperature
         noun="point",
+        scope="The first fade and recovery are left out, since a lining is still curing in them."
+        if curing
+        else "",
         wear=worn,
         area=area,
         others=list(_cooling(source, log)),

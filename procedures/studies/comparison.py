@@ -45,8 +45,9 @@ def model_against_measurement(
     wear: Sequence[WearReading] = (),
     area: float | None = None,
     others: Sequence[Agreement] = (),
+    scope: str = "",
 ) -> Study:
-    """`others` are comparisons that only the procedure can make. They join the table and the verdict."""
+    """`others` are comparisons that only the procedure can make. `scope` says what it left out."""
     given = prediction_of(source.setup)
     brake = None if applications.is_sliding else brake_of(source)
     warnings = _beyond_the_material(source, brake, applications)
@@ -73,7 +74,8 @@ def model_against_measurement(
         return Study({"comparison": None}, warnings=warnings)
 
     failed = [one.name.lower() for one in agreements if not one.holds]
-    remarks = list(_remarks(basis, beyond, given, agreements, noun))
+    remarks = [*_remarks(basis, beyond, given, noun), *([scope] if basis and scope else [])]
+    remarks += [one.basis for one in agreements if one.basis]
     results = {
         "verdict": "fail" if failed else "pass",
         "mu_from": basis.kind if basis else None,
@@ -214,9 +216,7 @@ def _some(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
-def _remarks(
-    basis: Basis | None, beyond: int, given: Prediction, agreements: Sequence[Agreement], noun: str
-) -> Iterator[Phrase]:
+def _remarks(basis: Basis | None, beyond: int, given: Prediction, noun: str) -> Iterator[Phrase]:
     if basis:
         yield f"The prediction's µ comes from {basis.description}."
     if basis and basis.kind == "section":
@@ -229,7 +229,6 @@ def _remarks(
         yield f"It is not known for the temperature, load or speed of {_some(beyond, noun)}. {fate}."
     if basis and basis.kind == "run":
         yield "An error in the geometry cancels if that run had the same."
-    yield from (one.basis for one in agreements if one.basis)
 
 
 def _beyond_the_material(source: Source, brake: Brake | None, rows: Applications) -> list[Phrase]:

@@ -58,7 +58,9 @@ def _judder(signals: Signals | None, spans: Spans, noun: str) -> Study:
     if signals is None or Role.SPEED not in signals or Role.TORQUE not in signals:
         return Study({"judder": None})
     measured = []
-    for place in range(0, len(spans), len(spans) // MOST_FOR_JUDDER + 1):
+    first, last = np.searchsorted(signals.time, np.reshape(spans, (-1, 2))).T
+    sampled = np.flatnonzero(last > first).tolist()  # of a long test, `signals` may hold only some
+    for place in sampled[:: len(sampled) // MOST_FOR_JUDDER + 1]:
         rows = between(signals.time, *spans[place])
         if found := order_amplitudes(
             signals.time[rows], signals[Role.SPEED][rows], signals[Role.TORQUE][rows]

@@ -82,6 +82,8 @@ class Twin:
         yield "It is fitted from ", low, " to ", high, ". Beyond that, the simulator extrapolates."
         if lacking := [label for key, label in _TERMS.items() if key not in self.friction]:
             yield f"The test did not show these, so the twin has none: {', '.join(lacking)}."
+        if ("pressure_exponent" in self.friction) != ("speed_exponent" in self.friction):
+            yield "If pressure and speed were changed together, the one exponent stands for both."
         if (depth := self.friction.get("fade_depth")) and depth.margin > depth.value / 2:
             yield "The test saw only the start of the fade, so its full depth is not fixed."
         if (rms := self.own_error.rms) > POOR_FIT:

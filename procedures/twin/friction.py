@@ -31,10 +31,14 @@ def mu_along(lining: Lining, contact: Contact) -> Floats:
     speed = np.nan_to_num(contact.sliding_speed, nan=REFERENCE_SPEED)
     power = np.nan_to_num(history.energy) / steps
     mu = []
-    for step, temperature, work, load, pace in np.c_[
-        steps, contact.temperature, power, force, speed
+    # Fade follows a rise at once, but lags a fall, and so feels the mean temperature of the step.
+    felt = (
+        contact.temperature - np.minimum(np.diff(contact.temperature, prepend=contact.temperature[0]), 0) / 2
+    )
+    for step, heat, work, temperature, load, pace in np.c_[
+        steps, felt, power, contact.temperature, force, speed
     ].tolist():
-        state.advance(step, temperature, work)
+        state.advance(step, heat, work)
         mu.append(state.mu(temperature, load, pace))
     return np.array(mu)
 
@@ -46,7 +50,7 @@ def lining_with(values: Mapping[str, float]) -> Lining:
 def fit_friction(contact: Contact) -> dict[str, Estimate] | None:
     """The terms of the law that this test fixes, by their keys in a material file.
 
-    Every term that the test could show is tried. Then the least certain goes, until all that stay are certain.
+    Every term that the test could show is tried. The least certain goes, until all that stay are certain.
     """
     logged = {"pressure": contact.force, "speed": contact.sliding_speed}
     law = fit_friction_law(Points(contact.temperature, contact.mu, logged))

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from labstore.exhibits import Scale, Table, text_of
+from labstore.exhibits import Cell, Scale, Table, text_of
 from labstore.kinds import COUNT, PERCENT
 from procedures.twin.fitting import Error, Twin
 
@@ -79,7 +79,7 @@ def twin_tables(twin: Twin, checks: Mapping[str, Error]) -> list[Table]:
         for key, value in (material | thermal).items()
         if key != "name"
     ]
-    errors = [
+    errors: list[list[Cell]] = [
         [name, found.points, found.bias, found.rms, found.largest, found.beyond]
         for name, found in {"The test that it was fitted to": twin.own_error, **checks}.items()
     ]
