@@ -7,6 +7,7 @@ from contextlib import ExitStack, suppress
 
 from numpy.polynomial.polynomial import polyval
 
+from labstore.errors import InputError
 from labstore.recording.format import Block, Stream
 from labstore.roles import Role
 from rig.device import Clock, Device, RigFaultError
@@ -31,6 +32,7 @@ class Rig:
         self.streams: list[Stream] = []
         self.sample_time = 0.0
         self.time = 0.0  # the clock of the steps, which stands still during a pause
+        self.driving = False  # set before opening, if the outputs are to be taken over
         self.paused = False
         self.parked = False  # at rest for the operator, who may open a guard
         self.values: dict[str, float] = {}  # each input's mean over its latest block
@@ -61,10 +63,12 @@ class Rig:
     def __enter__(self) -> "Rig":
         with ExitStack() as opened:
             opened.enter_context(lock_devices(self.spec))
-            self.streams = []
+            self.streams, self._began = [], None
             for device in self._reading_order:
                 opened.callback(_close, device)
-                self.streams += device.open()
+                self.streams += device.open(driving=self.driving)
+                if self.spec.emulated and not device.identity.simulated:
+                    raise InputError(f"[emulated] names a port where {device.identity.description} answers.")
             opened.callback(lambda: self._armed and self.make_safe())
             self._interlock = Interlock(self.spec, self.streams)
             self._channels = {stream.name: stream.channels for stream in self.streams}

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Future
 from enum import Enum, auto
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 from labstore.recording.format import Block, Channel, Stream
 from rig.tables import InputSpec
@@ -14,6 +14,14 @@ EMULATED = "frictionbench emulator"  # in the identity of every emulated device
 
 class RigFaultError(Exception):
     """The rig cannot go on safely. The message says what happened."""
+
+
+class WatchdogExpiredError(RigFaultError):
+    def __init__(self, device: str) -> None:
+        super().__init__(
+            f'The watchdog of "{device}" has expired: the program was killed or stood still, '
+            "so the device made its outputs safe."
+        )
 
 
 class Clock(Enum):
@@ -28,14 +36,17 @@ class Identity(NamedTuple):
 
 
 class Device(ABC):
-    clock: ClassVar[Clock]
+    clock: Clock
     identity = Identity("not connected", simulated=False)
     trouble: str | None = None  # a fault that still lets `read` give its samples, so that they are recorded
     contacts: Mapping[str, bool] = {}  # whether each is closed, as of the last `read`
 
     @abstractmethod
-    def open(self) -> Sequence[Stream]:
-        """Connect, move nothing, learn the identity, and describe the streams that `read` will give."""
+    def open(self, *, driving: bool) -> Sequence[Stream]:
+        """Connect, move nothing, learn the identity, and describe the streams that `read` will give.
+
+        `driving` says that `arm` will follow, so a device may be reset to get it going.
+        """
 
     @abstractmethod
     def arm(self) -> None:

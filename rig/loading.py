@@ -7,16 +7,20 @@ from labstore.errors import InputError, suggestion
 from labstore.tomlfile import TomlTable, parse_toml, read_text, validate
 from rig.bench import Rig
 from rig.device import Device
+from rig.ni.tables import NiContact, NiInput, NiOutput, NiSpec
 from rig.sim.device import SimulatedDevice, SimulatorSpec
 from rig.sim.machines import MACHINES, build_machine
 from rig.spec import RigSpec
 from rig.tables import InputSpec, OutputSpec
+from rig.visa.tables import VisaGauge, VisaInput, VisaOutput, VisaSpec
 
 SIMULATED_PREFIX = "sim:"
 
 _CHANNEL_TABLES = ("inputs", "outputs", "contacts", "gauges")
 _DRIVERS: dict[str, dict[str, type[TomlTable]]] = {
     "simulator": {"devices": SimulatorSpec, "inputs": InputSpec, "outputs": OutputSpec},
+    "nidaqmx": {"devices": NiSpec, "inputs": NiInput, "outputs": NiOutput, "contacts": NiContact},
+    "visa": {"devices": VisaSpec, "inputs": VisaInput, "outputs": VisaOutput, "gauges": VisaGauge},
 }
 
 
@@ -61,8 +65,16 @@ def load_rig(name: str, *, seed: int = 0, material: str | None = None) -> Rig:
 
 def _device(name: str, spec: RigSpec, seed: int, material: str | None) -> Device:
     device = spec.devices[name]
-    assert isinstance(device, SimulatorSpec)
-    return SimulatedDevice(name, spec, build_machine(device.machine, material), seed)
+    if isinstance(device, SimulatorSpec):
+        return SimulatedDevice(name, spec, build_machine(device.machine, material), seed)
+    # A client library is loaded only for a rig that needs it.
+    if isinstance(device, NiSpec):
+        from rig.ni.device import NiDevice
+
+        return NiDevice(name, spec)
+    from rig.visa.device import VisaDevice
+
+    return VisaDevice(name, spec)
 
 
 def _choice(entry: dict[str, Any], key: str, known: dict[str, Any], where: str) -> str:

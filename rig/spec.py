@@ -14,7 +14,7 @@ from labstore.recording.format import TIME_COLUMN
 from labstore.roles import Role
 from labstore.setupfile import Setup
 from labstore.tomlfile import Frequency, TomlTable, validate
-from labstore.units import parse
+from labstore.units import Quantity, parse
 from rig.tables import (
     ChannelSpec,
     ContactSpec,
@@ -48,10 +48,9 @@ class RigSpec(TomlTable):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         self._check_names()
+        self._check_connections()
         for name in self.limits:
-            _require(name, self.inputs, "limits", "input")
-            if not self.bounds(name)[0] < self.bounds(name)[1]:
-                raise InputError(f"limits.{name}: min must be below max.")
+            self._check_limit(name)
         for role, loop in self.loops.items():
             self._check_loop(role, loop)
         self._check_watchdogs()
@@ -71,6 +70,31 @@ class RigSpec(TomlTable):
                 raise InputError(
                     f'inputs.{name}: "{first}" has the role {channel.role} already. '
                     "Give one of them a quantity in place of the role."
+                )
+
+    def _check_connections(self) -> None:
+        addresses = [(f"devices.{name}", device.address) for name, device in self.devices.items()]
+        terminals = [
+            (f"{table}.{name}", channel.connection and f"{channel.device} {channel.connection}")
+            for table in ("inputs", "outputs", "contacts")
+            for name, channel in getattr(self, table).items()
+        ]
+        first: dict[str, str] = {}
+        for place, connection in (*addresses, *terminals):
+            if connection and first.setdefault(connection.casefold(), place) != place:
+                raise InputError(f"{place}: {first[connection.casefold()]} has the same address or channel.")
+
+    def _check_limit(self, name: str) -> None:
+        _require(name, self.inputs, "limits", "input")
+        (low, high), channel = self.bounds(name), self.inputs[name]
+        if not low < high:
+            raise InputError(f"limits.{name}: min must be below max.")
+        for limit in (low, high):
+            if math.isfinite(limit) and not channel.span[0] <= limit <= channel.span[1]:
+                least, most = (Quantity(end, channel.kind) for end in channel.span)
+                raise InputError(
+                    f"limits.{name}: the input reads only from {least} to {most}, so a limit of "
+                    f"{Quantity(limit, channel.kind)} could never trip. Change the limit or the range."
                 )
 
     def _check_loop(self, role: Role, loop: LoopSpec) -> None:

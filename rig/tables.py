@@ -1,5 +1,6 @@
 """The tables of a rig file as every driver has them. A driver adds its own keys in subclasses."""
 
+import math
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -49,6 +50,11 @@ class DeviceSpec(TomlTable):
 class ChannelSpec(TomlTable):
     device: str
 
+    @property
+    def connection(self) -> str | None:
+        """The terminal that it is wired to, which no other channel may have."""
+        return None
+
 
 class InputSpec(ChannelSpec):
     role: Role | None = None
@@ -72,6 +78,11 @@ class InputSpec(ChannelSpec):
     @property
     def kind(self) -> Kind:
         return self.role.kind if self.role else kind_named(self.quantity or "")
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The least and the most that it can read."""
+        return -math.inf, math.inf
 
     @property
     def largest_offset(self) -> float | None:

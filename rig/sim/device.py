@@ -56,7 +56,7 @@ class SimulatedDevice(Device):
         if not self._streams or self._streams[0][2] > self._per_cycle:
             raise InputError(f"devices.{name}: needs an input that is sampled in every control cycle.")
 
-    def open(self) -> Sequence[Stream]:
+    def open(self, *, driving: bool) -> Sequence[Stream]:
         return [stream for stream, _, _ in self._streams]
 
     def arm(self) -> None:
