@@ -4,6 +4,7 @@ import time
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Future
 from contextlib import ExitStack, suppress
+from typing import Any
 
 from numpy.polynomial.polynomial import polyval
 
@@ -28,7 +29,7 @@ class Rig:
         self.devices = devices
         self.text = text  # the rig file as written, for the recording
         self.corrections: dict[str, Sequence[float]] = {}  # by input: indicated to true, lowest power first
-        self.offsets: dict[str, float] = {}  # by input: taken off before the correction
+        self.offsets: dict[str, float] = {}  # by input: taken off after the correction
         self.streams: list[Stream] = []
         self.sample_time = 0.0
         self.time = 0.0  # the clock of the steps, which stands still during a pause
@@ -64,6 +65,7 @@ class Rig:
         with ExitStack() as opened:
             opened.enter_context(lock_devices(self.spec))
             self.streams, self._began = [], None
+            self.sample_time = self.time = self._controlled_at = self._time_paused = 0.0
             for device in self._reading_order:
                 opened.callback(_close, device)
                 self.streams += device.open(driving=self.driving)
@@ -77,6 +79,13 @@ class Rig:
 
     def __exit__(self, *_: object) -> None:
         self._opened.close()
+
+    def record(self) -> dict[str, Any]:
+        """What a recording's manifest keeps of the open rig."""
+        record: dict[str, Any] = {"name": self.spec.name, "file": self.text}
+        if not self.free_running:
+            record["devices"] = {name: device.identity._asdict() for name, device in self.devices.items()}
+        return record
 
     def arm(self) -> None:
         """Take the outputs over, at their safe values. From here on the watchdogs need `control`."""
@@ -170,10 +179,10 @@ class Rig:
         channels = self._channels[block.stream]
         if self.offsets or self.corrections:
             for row, channel in zip(block.values, channels, strict=True):
-                if channel.name in self.offsets:
-                    row[:] -= self.offsets[channel.name]
                 if channel.name in self.corrections:
                     row[:] = polyval(row, self.corrections[channel.name])
+                if channel.name in self.offsets:
+                    row[:] -= self.offsets[channel.name]
         self.sample_time = max(self.sample_time, float(block.time[-1]))
         means = (block.values.sum(axis=1) / len(block.time)).tolist()
         for channel, mean in zip(channels, means, strict=True):

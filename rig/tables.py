@@ -38,6 +38,16 @@ class DeviceSpec(TomlTable):
     driver: str
 
     @property
+    def usual_rate(self) -> float:
+        """That of its inputs which have no rate of their own."""
+        raise NotImplementedError
+
+    @property
+    def longest_wait(self) -> float:
+        """How long it may hold the control cycle up before it reports a fault."""
+        return 0.0
+
+    @property
     def address(self) -> str | None:
         """What no two runs may use at once. None if each run has a device of its own."""
         return None
@@ -123,6 +133,10 @@ class GaugeSpec(ChannelSpec):
     """An instrument that takes a measurement which the operator would otherwise type."""
 
     by_hand: bool = True  # somebody must put the specimen on it first
+
+    @property
+    def kind(self) -> Kind:
+        raise NotImplementedError
 
 
 class PidSpec(TomlTable):

@@ -65,6 +65,7 @@ class LiveState:
     time_left: float = 0.0  # s of test time, estimated
     readings: Mapping[Role, float] = field(default_factory=dict)
     gauge: MuGauge = MuGauge()
+    paused: bool = False
 
     @property
     def mu(self) -> float | None:

@@ -1,4 +1,8 @@
-"""From control cycles to blocks on disk, on a thread of its own so that no disk holds up control."""
+"""From control cycles to blocks on disk, on threads of their own so that no disk holds up control.
+
+One thread writes and another syncs. A block that is written outlives the process, so a slow sync puts
+nothing more at stake when the process is killed.
+"""
 
 import threading
 from collections.abc import Callable, Sequence
@@ -14,6 +18,8 @@ from labstore.recording.writer import RecordingWriter
 from rig.device import RigFaultError
 
 BACKLOG = 600  # writes; about a minute of a real run
+CLOSING_TIME = 60.0  # s
+_TOO_SLOW = "the disk has stopped keeping up"
 
 
 class Recorder:
@@ -27,8 +33,10 @@ class Recorder:
         self._flushed_at = 0.0
         self._queue: Queue[Callable[[], None] | None] = Queue(BACKLOG)
         self._failure: Exception | None = None
-        self._thread = threading.Thread(target=self._drain, name="recorder", daemon=True)
-        self._thread.start()
+        self._unsynced, self._drained = threading.Event(), False
+        self._threads = [threading.Thread(target=work, daemon=True) for work in (self._drain, self._sync)]
+        for thread in self._threads:
+            thread.start()
 
     def add(self, blocks: Sequence[Block], time: float, *, idle: bool) -> None:
         for block in blocks:
@@ -36,18 +44,14 @@ class Recorder:
                 self._keep(self._thinned(block, self._idle_interval))
                 self._last_idle[block.stream] = block
             else:
-                if before := self._last_idle.pop(
-                    block.stream, None
-                ):  # shows the moment before the load came on
-                    new = before.time > self._last_kept.get(block.stream, -np.inf)
-                    self._keep(Block(block.stream, before.time[new], before.values[:, new]))
+                self._keep_last_idle(block.stream)  # shows the moment before the load came on
                 self._keep(block)
         if time - self._flushed_at >= self._block_time - 1e-9:
             self._flushed_at = time
             self._flush()
 
     def event(self, time: float, kind: str, **details: Any) -> None:
-        self._submit(partial(self._writer.event, time, kind, **details))
+        self._submit(partial(self._writer.event, time, kind, sync=False, **details))
 
     def check(self) -> None:
         if self._failure:
@@ -55,9 +59,20 @@ class Recorder:
 
     def close(self) -> None:
         """Wait until everything is on the disk. `check` then tells whether it got there."""
+        for stream in list(self._last_idle):
+            self._keep_last_idle(stream)
         self._flush(wait=True)
-        self._queue.put(None)
-        self._thread.join()
+        self._submit(None, wait=True)
+        for thread in self._threads:
+            thread.join(CLOSING_TIME)
+            if thread.is_alive():
+                self._failure = self._failure or OSError(_TOO_SLOW)
+                return
+
+    def _keep_last_idle(self, stream: str) -> None:
+        if block := self._last_idle.pop(stream, None):
+            new = block.time > self._last_kept.get(stream, -np.inf)
+            self._keep(Block(stream, block.time[new], block.values[:, new]))
 
     def _keep(self, block: Block) -> None:
         if len(block.time):
@@ -78,17 +93,31 @@ class Recorder:
             self._submit(partial(self._append, blocks), wait=wait)
 
     def _append(self, blocks: list[Block]) -> None:
-        self._writer.append(join_blocks(blocks))
+        self._writer.append(join_blocks(blocks), sync=False)
 
-    def _submit(self, write: Callable[[], None], *, wait: bool = False) -> None:
+    def _submit(self, write: Callable[[], None] | None, *, wait: bool = False) -> None:
         try:
-            self._queue.put(write, block=wait)
+            self._queue.put(write, block=wait, timeout=CLOSING_TIME)
         except Full:
-            self._failure = self._failure or OSError("the disk has stopped keeping up")
+            self._failure = self._failure or OSError(_TOO_SLOW)
 
     def _drain(self) -> None:
         while write := self._queue.get():
-            try:
-                write()
-            except Exception as error:
-                self._failure = self._failure or error
+            self._attempt(write)
+            self._unsynced.set()
+        self._drained = True
+        self._unsynced.set()
+
+    def _sync(self) -> None:
+        last = False
+        while not last:
+            self._unsynced.wait()
+            self._unsynced.clear()
+            last = self._drained
+            self._attempt(self._writer.sync)
+
+    def _attempt(self, action: Callable[[], None]) -> None:
+        try:
+            action()
+        except Exception as error:
+            self._failure = self._failure or error

@@ -9,7 +9,7 @@ import numpy as np
 from labstore.recording.format import Stream
 from labstore.recording.reader import Recording
 from labstore.roles import Role
-from procedures.running.live import LiveState
+from procedures.running.live import LiveState, MuGauge
 from procedures.running.pacing import Pacer
 
 FRAME_TIME = 0.1  # s of wall time between states
@@ -24,6 +24,7 @@ def replay(recording: Recording, speed: float) -> Iterator[LiveState]:
     streams = recording.manifest.streams
     end = max((float(block.time[-1]) for s in streams for block in recording.blocks(s)), default=0.0)
     readings: dict[Role, float] = {}
+    gauge = MuGauge.of(recording.manifest.setup)
     for time, values in heapq.merge(
         *(_frames(recording, s, frame) for s in streams), key=lambda item: item[0]
     ):
@@ -31,7 +32,7 @@ def replay(recording: Recording, speed: float) -> Iterator[LiveState]:
         readings = readings | values
         place = bisect_right(starts, time) - 1
         section = sections[place].details["name"] if place >= 0 else ""
-        yield LiveState(time, section, "Replay", time / end if end else 1.0, end - time, readings)
+        yield LiveState(time, section, "Replay", time / end if end else 1.0, end - time, readings, gauge)
 
 
 def _frames(recording: Recording, stream: Stream, frame: float) -> Iterator[tuple[float, dict[Role, float]]]:

@@ -1,11 +1,14 @@
 """Running a plan: steps, control and recording, one cycle at a time. It computes no result."""
 
 import math
+import threading
+import time
 from collections.abc import Mapping
+from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from labstore.errors import InputError
 from labstore.recording.format import Manifest, Origin, Status
@@ -14,11 +17,16 @@ from labstore.roles import Role
 from labstore.setupfile import Setup, merge_setups
 from labstore.tomlfile import validate
 from procedures.procedure import Plan
-from procedures.running.live import LiveState
-from procedures.running.operator import Operator
+from procedures.running.history import History
+from procedures.running.live import LiveState, MuGauge
+from procedures.running.measuring import measure
+from procedures.running.operator import Operator, require_closed_contacts
 from procedures.running.pacing import Pacer
+from procedures.running.pausing import pause
 from procedures.running.preflight import problems_of
 from procedures.running.recorder import Recorder
+from procedures.running.starting import get_ready, zeroed_inputs
+from procedures.running.supervision import supervise
 from procedures.steps.base import Cycles, Prompt, Step, StepFailedError
 from rig.bench import Rig
 from rig.device import RigFaultError
@@ -26,6 +34,8 @@ from rig.device import RigFaultError
 BLOCK_TIME = 0.1  # s of wall time between writes
 LONGEST_BLOCK = 120.0  # s of test time, however fast a simulation runs
 FAST_LOGGING_TAIL = 1.0  # s after the load is released
+STALL_TIME = 2.0  # s that the cycle may stand still, beyond what a device may take to report a fault
+CHARTING_INTERVAL = 0.005  # s of wall time, at least, between two points of the live history
 _PRESSING = frozenset((Role.NORMAL_FORCE, Role.PRESSURE, Role.TORQUE))
 
 
@@ -36,6 +46,13 @@ class Outcome:
     reason: str
 
 
+class _Place(NamedTuple):
+    section: str
+    step: Step
+    began: float
+    planned_before: float
+
+
 def require_runnable(plan: Plan[Any], rig: Rig) -> None:
     if problems := problems_of(plan, rig.spec):
         listed = "\n".join(problems)
@@ -43,7 +60,7 @@ def require_runnable(plan: Plan[Any], rig: Rig) -> None:
 
 
 class Runner:
-    """One run. `abort` and `state` may be called from any thread, and `abort` from a signal handler."""
+    """One run. Any thread may call `state`, `pause`, `resume` and `abort`, and a signal handler `abort`."""
 
     def __init__(
         self, plan: Plan[Any], rig: Rig, *, operator: Operator | None = None, speed: float = math.inf
@@ -53,14 +70,20 @@ class Runner:
         self.rig = rig
         self.memory: dict[str, float] = {}
         self.setup = Setup()
+        self.pause_wanted = False
+        self._roles = [channel.role for channel in rig.spec.inputs.values() if channel.role]
+        self.history = History(["mu", *(role for role in self._roles if role is not Role.MU)])
         self._operator = operator
-        self._pacer = Pacer(speed if rig.free_running else math.inf)
+        self._speed = speed if rig.free_running else math.inf
+        self._pacer = Pacer(self._speed)
+        self._gauge = MuGauge()
         self._abort_reason: str | None = None
-        self._current: tuple[str, Step, float, float] | None = (
-            None  # with its start, and the time planned before
-        )
-        self._pressed_at = -math.inf
+        self._place: _Place | None = None
+        self._pressed_at = self._charted_at = -math.inf
+        self._zeroing = bool(zeroed_inputs(rig))
         self._finished = False
+        self._ending = threading.Lock()
+        self._ended: Future[tuple[Status, str]] = Future()
 
     def run(
         self,
@@ -70,84 +93,121 @@ class Runner:
         snapshot: Mapping[str, Any] | None = None,
         **manifest: Any,
     ) -> Outcome:
-        """`snapshot` joins the rig's record, and `manifest` takes further fields of the manifest."""
+        """`snapshot` joins the rig's record, and `manifest` takes further fields of the manifest.
+
+        A rig that cannot be started raises RigFaultError and leaves no recording.
+        """
         require_free_folder(folder)
+        tables = merge_setups(self.rig.spec.setup, setup or {})
+        self.setup, self._gauge = validate(Setup, tables, "the setup"), MuGauge.of(tables)
+        self.rig.driving = True
         with self.rig as rig:
+            rig.arm()
             described = Manifest(
                 origin=Origin.SIMULATED if rig.simulated else Origin.MEASURED,
                 streams=tuple(rig.streams),
                 procedure=self.plan.record(),
-                rig={"name": rig.spec.name, "file": rig.text, **(snapshot or {})},
-                setup=merge_setups(rig.spec.setup, setup or {}),
+                rig={**rig.record(), **(snapshot or {})},
+                setup=tables,
                 **manifest,
             )
-            self.setup = validate(Setup, described.setup, "the setup")
-            block_time = (
-                min(BLOCK_TIME * self._pacer.speed, LONGEST_BLOCK) if rig.free_running else BLOCK_TIME
-            )
+            block_time = min(BLOCK_TIME * self._speed, LONGEST_BLOCK) if rig.free_running else BLOCK_TIME
             with RecordingWriter(folder, described, compress=block_time >= 10) as writer:
+                writer.keep_room_for_seal()
                 self._recorder = Recorder(writer, block_time, self.plan.procedure.idle_interval)
-                status, reason = self._run_safely()
-                try:
-                    writer.seal(status, reason)
-                except OSError as error:
-                    status, reason = (
-                        Status.FAULTED,
-                        f"{reason} The recording could not be sealed: {error}.".strip(),
-                    )
-                    with suppress(OSError):
-                        writer.seal(status, reason)
-        return Outcome(folder, status, reason)
+                return Outcome(folder, *_sealed(writer, *self._supervised()))
+
+    @property
+    def has_begun(self) -> bool:
+        return self._place is not None
+
+    @property
+    def is_ending(self) -> bool:
+        return self._abort_reason is not None or self._ending.locked()
 
     def abort(self, reason: str) -> None:
         self._abort_reason = self._abort_reason or reason
 
+    def pause(self) -> None:
+        self.pause_wanted = True
+
+    def resume(self) -> None:
+        if not self.pause_wanted:
+            raise InputError("The run is not paused.")
+        require_closed_contacts(self.rig)
+        self.pause_wanted = False
+
     def state(self) -> LiveState:
-        if self._current is None:
-            return LiveState()
-        section, step, began, planned_before = self._current
-        time = self.rig.time
-        done = planned_before + min(time - began, step.timing().expected)
-        left = 0.0 if self._finished else max(self.plan.timing.expected - done, 0.0)
-        progress = 1 - left / (self.plan.timing.expected or 1.0)
-        return LiveState(time, section, step.describe(), progress, left, dict(self.rig.readings))
+        rig, place, expected = self.rig, self._place, self.plan.timing.expected
+        if place is None:
+            step = "Zero the sensors, once the machine is at rest" if self._zeroing else "Start"
+            return LiveState(rig.sample_time, "", step, 0.0, expected, dict(rig.readings), self._gauge)
+        done = place.planned_before + min(rig.time - place.began, place.step.timing().expected)
+        left = 0.0 if self._finished else max(expected - done, 0.0)
+        where = (place.section, place.step.describe(), 1 - left / (expected or 1.0), left)
+        return LiveState(rig.sample_time, *where, dict(rig.readings), self._gauge, rig.paused)
 
     def note(self, kind: str, **details: Any) -> None:
-        self._recorder.event(self.rig.time, kind, **details)
+        self._recorder.event(self.rig.sample_time, kind, **details)
 
     def ask(self, prompt: Prompt) -> Cycles:
-        gauge = self.rig.gauge(prompt.name)
-        values = gauge.result() if gauge else ()
-        taken_by = ("simulator" if self.rig.simulated else "instrument") if values else None
-        if self._operator:
-            answer = self._operator.ask(prompt, values)
-            speed, self._pacer.speed = self._pacer.speed, 1.0 if self.rig.free_running else math.inf
-            while not answer.done():
-                yield
-            self._pacer.speed = speed
-            if answer.result() != values:
-                values = answer.result()
-                taken_by = "operator" if values else None
+        self.rig.parked = self._operator is not None
+        values, taken_by = yield from measure(self.rig, prompt, self._operator)
+        self.rig.parked = False
         self.note("measurement", name=prompt.name, values=list(values), unit=prompt.kind.unit, by=taken_by)
 
-    def _run_safely(self) -> tuple[Status, str]:
-        """Whatever ends the run, the outputs go safe before anything else is done."""
-        try:
-            status, reason = self._run_steps()
-        except (RigFaultError, StepFailedError) as error:
-            status, reason = Status.FAULTED, str(error)
-        except KeyboardInterrupt:
-            status, reason = Status.ABORTED, "It was interrupted from the keyboard."
-        except Exception as error:
-            status, reason = Status.FAULTED, f"An error stopped it: {type(error).__name__}: {error}"
-        finally:
-            failures = self.rig.make_safe()
-            self._recorder.close()
+    def _supervised(self) -> tuple[Status, str]:
+        def stalled(seconds: float) -> None:
+            self._end(
+                Status.FAULTED, f"The control cycle stood still for {seconds:.0f} s, in a step or a driver."
+            )
+
+        def interrupted() -> None:
+            self.abort("It was interrupted from the keyboard.")
+
+        supervise(self._run_safely, lambda: self.rig.cycles, self._patience, stalled, interrupted)
+        while True:
+            with suppress(KeyboardInterrupt):
+                status, reason = self._ended.result()
+                break
+        if not self.rig.free_running:
+            self.note("timing", cycles=self.rig.cycles, missed_cycles=self.rig.missed_cycles)
+        self._recorder.close()
         try:
             self._recorder.check()
         except RigFaultError as error:
-            failures += [str(error)] if str(error) != reason else []
-        return (Status.FAULTED, " ".join([reason, *failures]).strip()) if failures else (status, reason)
+            return Status.FAULTED, reason if str(error) in reason else f"{reason} {error}".strip()
+        return status, reason
+
+    def _patience(self) -> float:
+        spec = self.rig.spec
+        if self.rig.free_running:  # nothing real is at stake, so a stuck step matters only to a person
+            return (
+                STALL_TIME + 1 / (spec.control_rate * self._pacer.speed) if self._abort_reason else math.inf
+            )
+        return STALL_TIME + 1 / spec.control_rate + 2 * max(d.longest_wait for d in spec.devices.values())
+
+    def _run_safely(self) -> None:
+        try:
+            self._end(*self._run_steps())
+        except (RigFaultError, StepFailedError) as error:
+            self._end(Status.FAULTED, str(error))
+        except KeyboardInterrupt:
+            self._end(Status.ABORTED, "It was interrupted from the keyboard.")
+        except BaseException as error:  # a script may even call sys.exit()
+            self._end(Status.FAULTED, f"An error stopped it: {type(error).__name__}: {error}")
+
+    def _end(self, status: Status, reason: str) -> None:
+        """Whatever ends the run, the outputs go safe before anything else. The first ending counts."""
+        if self._ending.acquire(blocking=False):
+            failures = ["The outputs are NOT KNOWN TO BE SAFE."]
+            try:
+                failures = self.rig.make_safe()
+            finally:
+                ending = (
+                    (Status.FAULTED, " ".join([reason, *failures]).strip()) if failures else (status, reason)
+                )
+                self._ended.set_result(ending)
 
     def _run_steps(self) -> tuple[Status, str]:
         self._acquire()
@@ -160,27 +220,59 @@ class Runner:
         return Status.COMPLETE, ""
 
     def _cycles(self) -> Cycles:
+        for _ in get_ready(self):
+            self._zeroing = self._zeroing and not self.rig.offsets
+            yield
         planned, last_section = 0.0, ""
         for section, step in self.plan.leaves():
             if section != last_section:
                 self.note("section", name=section)
                 last_section = section
-            self._current = section, step, self.rig.time, planned
-            yield from step.run(self)
+            self._place = _Place(section, step, self.rig.time, planned)
+            for _ in step.run(self):
+                if self.pause_wanted:
+                    yield from pause(self, section, lambda: self.pause_wanted)
+                yield
             planned += step.timing().expected
 
     def _acquire(self) -> None:
         rig = self.rig
         blocks = rig.read()
         if not _PRESSING.isdisjoint(rig.setpoints):
-            self._pressed_at = rig.time
-        idle = rig.time - self._pressed_at > FAST_LOGGING_TAIL
+            self._pressed_at = rig.sample_time
         try:
             rig.check(blocks)
         except RigFaultError:
-            idle = False  # the samples that tripped the rig are kept whole
+            self._recorder.add(
+                blocks, rig.sample_time, idle=False
+            )  # the samples that tripped it, all of them
             raise
-        finally:
-            self._recorder.add(blocks, rig.time, idle=idle)
+        if not self._zeroing:  # an offset could pass for a load
+            self._recorder.add(
+                blocks, rig.sample_time, idle=rig.sample_time - self._pressed_at > FAST_LOGGING_TAIL
+            )
         self._recorder.check()
-        self._pacer.wait_for(rig.time)
+        if (now := time.monotonic()) - self._charted_at >= CHARTING_INTERVAL:
+            self._charted_at = now
+            self._chart()
+        if rig.free_running:
+            speed = 1.0 if rig.paused or rig.parked else self._speed  # people work in real time
+            if speed != self._pacer.speed:
+                self._pacer.speed = speed
+            self._pacer.wait_for(rig.sample_time)
+
+    def _chart(self) -> None:
+        readings = self.rig.readings
+        mu = readings.get(Role.MU, self._gauge.read(readings))
+        values = [readings.get(role, math.nan) for role in self._roles if role is not Role.MU]
+        self.history.add(self.rig.sample_time, [math.nan if mu is None else mu, *values])
+
+
+def _sealed(writer: RecordingWriter, status: Status, reason: str) -> tuple[Status, str]:
+    try:
+        writer.seal(status, reason)
+    except OSError as error:
+        status, reason = Status.FAULTED, f"{reason} The recording could not be sealed: {error}.".strip()
+        with suppress(OSError):
+            writer.seal(status, reason)
+    return status, reason

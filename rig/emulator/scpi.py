@@ -79,7 +79,7 @@ class Instrument:
                 self._fed_at = None
             if command in (*watchdog.start, watchdog.feed, *watchdog.stop):
                 return True
-        return command in self.spec.setup
+        return command in (*self.spec.configure, *self.spec.setup)
 
     def _reading(self, name: str, channel: VisaInput) -> str:
         signal = self.plant.signal(name, np.array([self.plant.now]))

@@ -109,7 +109,7 @@ class Connection:
             raise InputError(
                 f"devices.{self.name}: NI's driver is not on this computer. Install NI-DAQmx, with NI "
                 'Package Manager or "python -m nidaqmx installdriver", or name an NI gRPC Device '
-                'Server with server = "HOST:31763". To rehearse with no hardware, use "frictionbench emulate".'
+                'Server with server = "HOST:31763". To rehearse without either, use "frictionbench emulate".'
             ) from error
         except errors.RpcError as error:
             silent = error.rpc_code == grpc.StatusCode.DEADLINE_EXCEEDED

@@ -56,6 +56,14 @@ class NiSpec(DeviceSpec):
         return self
 
     @property
+    def usual_rate(self) -> float:
+        return self.sample_rate
+
+    @property
+    def longest_wait(self) -> float:
+        return self.timeout
+
+    @property
     def address(self) -> str:
         return f"ni {self.server or ''} {self.name}"
 

@@ -19,6 +19,10 @@ class SimulatorSpec(DeviceSpec):
     machine: str
     sample_rate: Frequency = Field(gt=0)
 
+    @property
+    def usual_rate(self) -> float:
+        return self.sample_rate
+
     def guards(self, output: OutputSpec) -> bool:
         return True  # the machine ends with the process
 

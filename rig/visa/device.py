@@ -209,10 +209,12 @@ class VisaDevice(Device):
         self.identity = Identity(reply[:120], EMULATED in reply)
         if self._spec.expect.casefold() not in reply.casefold():
             raise RigFaultError(
-                f'The instrument at {self._session.resource} is {reply[:120]!r}, but "{self._name}" should be '
-                f'"{self._spec.expect}". Check its address.'
+                f'The instrument at {self._session.resource} is {reply[:120]!r}, but "{self._name}" '
+                f'should be "{self._spec.expect}". Check its address.'
             )
         self._session.errors()  # from before our time
+        for command in self._spec.configure:
+            self._session.tell(command)
 
     def _take_over(self) -> None:
         watchdog = self._spec.watchdog if self._outputs else None

@@ -56,7 +56,8 @@ class VisaSpec(DeviceSpec):
     identify: Command = Field(default="*IDN?", min_length=1)
     expect: str = ""  # a part of its identity, so that no other instrument is sent these commands
     error_query: Command = "SYST:ERR?"  # empty if it has no error queue
-    setup: tuple[Command, ...] = ()
+    configure: tuple[Command, ...] = ()  # sent on connecting, so they must move nothing
+    setup: tuple[Command, ...] = ()  # sent as a run takes the outputs over
     watchdog: InstrumentWatchdog | None = None
 
     @model_validator(mode="after")
@@ -69,6 +70,10 @@ class VisaSpec(DeviceSpec):
     def freshness(self) -> float:
         """By default, long enough for two polls to time out."""
         return self.stale_after or 3 * (1 / self.poll_rate + self.timeout)
+
+    @property
+    def usual_rate(self) -> float:
+        return self.poll_rate
 
     @property
     def address(self) -> str:

@@ -12,20 +12,19 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 
 from labstore.exhibits import text_of
-from labstore.kinds import RATIO, UnitSystem
-from labstore.roles import Role
-from labstore.units import Quantity, format_duration, format_number
+from labstore.kinds import UnitSystem
+from labstore.units import format_duration
 from procedures.running.live import LiveState
+from procedures.running.reporting import readouts
 from procedures.steps.groups import section_title
 from ui.cli.terminal import console, plain
 
-_SHOWN = (Role.TEMPERATURE, Role.SPEED, Role.NORMAL_FORCE, Role.PRESSURE, Role.TORQUE)
 _REFRESH = 0.25  # s
 _LOG_EVERY = 60.0  # s between lines, where there is no screen to redraw
 
 
 class Display:
-    def __init__(self, title: str, state: Callable[[], LiveState], system: UnitSystem) -> None:
+    def __init__(self, title: Callable[[], str], state: Callable[[], LiveState], system: UnitSystem) -> None:
         self._title, self._state, self._system = title, state, system
         self._console = console(stderr=True)
         self._live = Live(
@@ -46,8 +45,9 @@ class Display:
     def __exit__(self, *_: object) -> None:
         self._done.set()
         self._thread.join(timeout=2)
-        with suppress(OSError):  # the terminal may have gone
-            self._live.stop()
+        if not self._thread.is_alive():  # otherwise the terminal is blocked
+            with suppress(OSError):  # or it may have gone
+                self._live.stop()
 
     @contextmanager
     def hidden(self) -> Iterator[None]:
@@ -80,26 +80,26 @@ class Display:
             elif state.section != self._logged[0] or time.monotonic() - self._logged[1] > _LOG_EVERY:
                 self._logged = state.section, time.monotonic()
                 readings = ", ".join(f"{label} {value}" for label, value in self._readouts(state))
-                line = f"{self._title}: {section_title(state.section)}, {state.progress:.0%}, {readings}"
+                line = f"{self._title()}: {section_title(state.section)}, {state.progress:.0%}, {readings}"
                 self._console.print(plain(line), soft_wrap=True)
 
     def panel(self, state: LiveState) -> RenderableType:
-        readouts = Table.grid(expand=True, padding=(0, 2))
+        figures = Table.grid(expand=True, padding=(0, 2))
         labels, values = zip(*self._readouts(state), strict=True)
-        readouts.add_row(*(plain(label, style="dim") for label in labels))
-        readouts.add_row(*(plain(value, style="bold") for value in values))
+        figures.add_row(*(plain(label, style="dim") for label in labels))
+        figures.add_row(*(plain(value, style="bold") for value in values))
         heading = plain(f"{section_title(state.section)}  {state.progress:.0%}", style="bold")
+        if state.paused:
+            heading.append('  PAUSED until "frictionbench resume"', style="yellow")
         step = plain(text_of(state.step, self._system), style="dim")
         step.no_wrap, step.overflow = True, "ellipsis"
         bar = Table.grid(expand=True)
         bar.add_row(ProgressBar(total=1.0, completed=state.progress))
-        return Panel(Group(heading, step, bar, readouts), title=plain(self._title), title_align="left")
+        return Panel(Group(heading, step, bar, figures), title=plain(self._title()), title_align="left")
 
     def _readouts(self, state: LiveState) -> list[tuple[str, str]]:
-        shown = [(role, state.readings[role]) for role in _SHOWN if role in state.readings]
         return [
-            ("µ", format_number(state.mu, RATIO, self._system)),
-            *((role.label, Quantity(value, role.kind).text(self._system)) for role, value in shown),
+            *readouts(state, self._system),
             ("elapsed", format_duration(state.time)),
             ("time left", format_duration(state.time_left)),
         ]

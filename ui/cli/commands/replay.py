@@ -33,8 +33,10 @@ def play(folder: Path, speed: float, system: UnitSystem) -> None:
     if not folder.is_dir():
         raise InputError(f"{folder}: only a recording can be replayed. For a data file, use analyze.")
     recording = Recording(folder)
+    if not (recording.manifest.model_extra or {}).get("imported", {}).get("timed", True):
+        raise InputError(f"{folder}: this is a log sheet, which has no times to replay. Use analyze.")
     latest = [LiveState()]
     title = f"Replay of {recording.manifest.id} ({recording.manifest.origin.upper()})"
-    with Display(title, lambda: latest[0], system):
+    with Display(lambda: title, lambda: latest[0], system):
         for state in replaying.replay(recording, speed):
             latest[0] = state

@@ -1,14 +1,21 @@
 """`frictionbench run`."""
 
-import signal
-from collections.abc import Callable
+import gc
+import sys
+from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from labstore.errors import InputError
+from labstore.kinds import UnitSystem
 from ui.cli import options
+
+if TYPE_CHECKING:
+    from procedures.running.operator import Desk
+    from procedures.running.request import PreparedRun
+    from procedures.running.runner import Outcome, Runner
 
 
 def run(
@@ -30,19 +37,25 @@ def run(
     yes: Annotated[
         bool, typer.Option("--yes", "-y", help="Ask nothing. A measurement not taken stays empty.")
     ] = False,
+    remote: Annotated[
+        bool,
+        typer.Option("--remote", help="Start at once, and take prompts' answers only from other processes."),
+    ] = False,
     units: options.Units = None,
     json: options.Json = False,
 ) -> None:
     """Run a test in the foreground. Ctrl-C makes the rig safe and ends it."""
     from labstore.recording.format import Status
     from labstore.units import format_duration
+    from procedures.running.operator import Desk
+    from procedures.running.readiness import require_ready
     from procedures.running.request import RunRequest
     from procedures.running.runner import Runner
-    from rig.device import RigFaultError
-    from ui.cli.display import Display
-    from ui.cli.prompts import TerminalOperator, confirm_start
+    from ui.cli.prompts import TerminalDesk, confirm_start
     from ui.cli.terminal import say
 
+    if yes and remote:
+        raise InputError("--yes asks nothing, and --remote asks another process. Give only one of them.")
     system = options.units_or_labs(units)
     request = RunRequest(
         procedure, rig, options.read_settings(settings), setup, specimen, operator, seed, material
@@ -50,44 +63,79 @@ def run(
     prepared = request.prepare(out)
     if speed is not None and not prepared.rig.free_running:
         raise InputError("--speed is for simulated machines. This rig keeps its own time.")
-    asker = None if yes else TerminalOperator(system)
-    runner = Runner(prepared.plan, prepared.rig, operator=asker, speed=options.read_speed(speed))
-    title = f"{prepared.plan.procedure.name} on {prepared.rig.spec.name}"
-    say(
-        f"{title}: about {format_duration(prepared.plan.timing.expected)}, into {prepared.folder}",
-        stderr=True,
-    )
-    if not yes and not confirm_start():
+    desk = None if yes else Desk(prepared.rig) if remote else TerminalDesk(prepared.rig, system)
+    runner = Runner(prepared.plan, prepared.rig, operator=desk, speed=options.read_speed(speed))
+    require_ready(prepared)
+    duration = format_duration(prepared.plan.timing.expected)
+    say(f"{_title(prepared)}: about {duration}, into {prepared.folder}", stderr=True)
+    for warning in prepared.warnings:
+        _warn(warning)
+    if unguarded := prepared.rig.spec.unguarded:
+        _warn(f"No watchdog guards {', '.join(unguarded)}. Do not leave this run unattended.")
+    if not yes and not remote and not confirm_start():
         say("Nothing was started.", stderr=True)
         raise typer.Exit(options.RUN_NOT_COMPLETE)
 
-    _abort_on_signals(runner.abort)
-    try:
-        with Display(
-            title + (" (SIMULATED)" if prepared.rig.simulated else ""), runner.state, system
-        ) as display:
-            if asker:
-                asker.screen = display.hidden
-            outcome = runner.run(prepared.folder, **prepared.description)
-    except RigFaultError as error:
-        say(f"The rig could not be started. {error}", style="red", stderr=True)
-        raise typer.Exit(options.RUN_NOT_COMPLETE) from error
-    if outcome.status is not Status.COMPLETE:
-        say(f"{outcome.status.upper()}: {outcome.reason}", style="red", stderr=True)
-    if json:
-        from ui.cli.terminal import print_json
-
-        document = {
-            "status": outcome.status,
-            "reason": outcome.reason or None,
-            "recording": str(outcome.folder),
-        }
-        print_json({**document, "run_id": prepared.description["id"]})
-    elif outcome.status is Status.COMPLETE:
-        _show_result(outcome.folder, units)
-    say(f"Recording: {outcome.folder}", stderr=json)
+    outcome = _conduct(prepared, runner, desk, system, needs_channel=remote)
+    with suppress(OSError, SystemExit):  # the terminal may have gone, and the exit status must still be true
+        _tell(outcome, prepared.description["id"], units, json=json)
     if outcome.status is not Status.COMPLETE:
         raise typer.Exit(options.RUN_NOT_COMPLETE)
+
+
+def _title(prepared: "PreparedRun") -> str:
+    label = " (SIMULATED)" if prepared.rig.simulated else ""
+    return f"{prepared.plan.procedure.name} on {prepared.rig.spec.name}{label}"
+
+
+def _warn(warning: str) -> None:
+    _announce(f"Warning: {warning}", "yellow")
+
+
+def _conduct(
+    prepared: "PreparedRun", runner: "Runner", desk: "Desk | None", system: UnitSystem, *, needs_channel: bool
+) -> "Outcome":
+    from procedures.running.hosting import Host
+    from ui.cli.display import Display
+    from ui.cli.prompts import TerminalDesk
+    from ui.cli.signals import on_ending_signals
+
+    on_ending_signals(lambda name: runner.abort(f"It was stopped by {name}."))
+    # Neither a sweep of all that has been imported nor a busy thread may hold the control cycle up for long.
+    gc.freeze()
+    sys.setswitchinterval(0.001)
+    try:
+        with Display(lambda: _title(prepared), runner.state, system) as display:
+            if isinstance(desk, TerminalDesk):
+                desk.screen = display.hidden
+            outcome = Host(prepared, runner, desk).run(_warn, needs_channel=needs_channel)
+        if outcome.reason:  # before the catalogue, which may be slow: an output may need a person
+            _announce(f"{outcome.status.upper()}: {outcome.reason}", "red")
+        return outcome
+    finally:
+        for warning in prepared.conclude():
+            _warn(warning)
+
+
+def _announce(message: str, style: str) -> None:
+    from ui.cli.terminal import say
+
+    with suppress(OSError, SystemExit):
+        say(message, style=style, stderr=True)
+
+
+def _tell(outcome: "Outcome", run_id: str, units: options.Units, *, json: bool) -> None:
+    from labstore.recording.format import MANIFEST, Status
+    from ui.cli.terminal import print_json, say
+
+    recording = str(outcome.folder) if (outcome.folder / MANIFEST).exists() else None
+    if json:
+        ending = {"status": outcome.status, "reason": outcome.reason or None}
+        print_json({**ending, "recording": recording, "run_id": run_id})
+    elif outcome.status is Status.COMPLETE:
+        _show_result(outcome.folder, units)
+    if recording:
+        say(f"Recording: {recording}", stderr=json)
 
 
 def _show_result(folder: Path, units: options.Units) -> None:
@@ -99,13 +147,3 @@ def _show_result(folder: Path, units: options.Units) -> None:
         print_evaluation(evaluate(folder), options.units_or_labs(units))
     except InputError as error:  # the run itself went well, and its exit status must say so
         say(f"The run is complete and recorded, but could not be evaluated. {error}", stderr=True)
-
-
-def _abort_on_signals(abort: Callable[[str], None]) -> None:
-    """The handlers only set a flag, so a second signal cannot cut the shutdown short."""
-    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
-        if hasattr(signal, name):
-            signal.signal(
-                getattr(signal, name),
-                lambda number, _: abort(f"It was stopped by {signal.Signals(number).name}."),
-            )

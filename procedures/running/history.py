@@ -1,0 +1,73 @@
+"""A run's readings for live charts, in a fixed amount of memory however long it lasts."""
+
+import math
+import threading
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from labstore.units import Floats
+
+RECENT_TIME = 60.0  # s
+RECENT_POINTS = 3000
+BUCKETS = 1000
+
+
+class History:
+    """One thread adds, and any may read. A value that is not known is NaN."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.names = names
+        self._recent: deque[Sequence[float]] = deque(maxlen=RECENT_POINTS)
+        self._width = 0.25  # s to a bucket; it doubles whenever the buckets run out
+        self._least, self._most = np.full((2, BUCKETS, len(names)), np.nan)
+        self._sum, self._count = np.zeros((2, BUCKETS, len(names)))
+        self._lock = threading.Lock()
+
+    def add(self, time: float, values: Sequence[float]) -> None:
+        row = np.array(values)
+        known = np.isfinite(row)
+        row[~known] = math.nan
+        with self._lock:
+            self._recent.append((time, *row.tolist()))
+            while time >= self._width * BUCKETS:
+                self._widen()
+            bucket = int(time / self._width)
+            np.fmin(self._least[bucket], row, out=self._least[bucket])
+            np.fmax(self._most[bucket], row, out=self._most[bucket])
+            self._sum[bucket, known] += row[known]
+            self._count[bucket] += known
+
+    def recent(self) -> dict[str, Floats]:
+        """`time`, and each name's values over the last minute."""
+        with self._lock:
+            points = list(self._recent)
+        rows = np.array(points).reshape(-1, len(self.names) + 1)
+        rows = rows[rows[:, 0] >= rows[-1, 0] - RECENT_TIME] if len(rows) else rows
+        return dict(zip(("time", *self.names), rows.T, strict=True))
+
+    def whole(self) -> dict[str, Floats]:
+        """`time`, and each name's mean in each bucket, with `NAME.min` and `NAME.max`: no peak is lost."""
+        with self._lock, np.errstate(invalid="ignore"):
+            used = np.flatnonzero(self._count.any(axis=1))
+            columns = {"time": (used + 0.5) * self._width}
+            tables = {
+                "": (self._sum / self._count)[used],
+                ".min": self._least[used],
+                ".max": self._most[used],
+            }
+        for suffix, table in tables.items():
+            columns |= {name + suffix: column for name, column in zip(self.names, table.T, strict=True)}
+        return columns
+
+    def _widen(self) -> None:
+        self._width *= 2
+        for table, join, empty in (
+            (self._least, np.fmin, math.nan),
+            (self._most, np.fmax, math.nan),
+            (self._sum, np.add, 0.0),
+            (self._count, np.add, 0.0),
+        ):
+            table[: BUCKETS // 2] = join(table[::2], table[1::2])
+            table[BUCKETS // 2 :] = empty

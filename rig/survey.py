@@ -1,0 +1,59 @@
+"""Looking a rig over without moving anything, and freeing one that a crash left behind."""
+
+import math
+import time
+from collections.abc import Generator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+
+from labstore.recording.format import Stream
+from rig.bench import Rig
+from rig.device import Identity, RigFaultError
+from rig.locks import lock_devices
+
+LOOK = 0.25  # s between two surveys
+
+
+@dataclass(frozen=True)
+class Survey:
+    identities: Mapping[str, Identity]
+    streams: Sequence[Stream]  # at the rates that the devices really run at
+    values: Mapping[str, float]  # by input, in SI, not zeroed; one that has given nothing is absent
+    open_contacts: Sequence[str]
+    problem: str | None  # what would trip a run
+
+
+def surveys(rig: Rig, seconds: float = 1.0) -> Generator[Survey, None, None]:
+    """Samples for that long, and until every input has given a value or tripped. No output is touched."""
+    with rig:
+        identities = {name: device.identity for name, device in rig.devices.items()}
+        rig.parked, problem, due = True, None, 0.0
+        while True:
+            blocks = rig.read()
+            try:
+                rig.check(blocks)
+            except RigFaultError as error:
+                problem = str(error)
+            is_last = rig.time >= seconds and (problem is not None or len(rig.values) == len(rig.spec.inputs))
+            if is_last or time.monotonic() >= due:
+                due = time.monotonic() + LOOK
+                yield Survey(identities, rig.streams, dict(rig.values), rig.open_contacts, problem)
+            if is_last:
+                return
+            if rig.free_running and seconds == math.inf:
+                time.sleep(1 / rig.spec.control_rate)
+
+
+def survey(rig: Rig, seconds: float = 1.0) -> Survey:
+    return list(surveys(rig, seconds))[-1]
+
+
+def reset(rig: Rig) -> None:
+    """Reset each device, whoever was using it, and put every output at its safe value."""
+    with lock_devices(rig.spec):
+        for device in rig.devices.values():
+            with closing(device):
+                device.reset()
+    rig.driving = True
+    with rig:
+        rig.arm()

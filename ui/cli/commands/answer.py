@@ -1,0 +1,25 @@
+"""`frictionbench answer`."""
+
+from typing import Annotated
+
+import typer
+
+from labstore.errors import InputError
+from ui.cli import options, runs
+
+
+def answer(
+    text: Annotated[
+        str, typer.Argument(metavar="TEXT", help='The values and their unit, as in "6.1 6.2 6.1 mm", or "".')
+    ],
+    run: runs.RunArgument = None,
+    json: options.Json = False,
+) -> None:
+    """Answer the prompt that a run is waiting at. The machine then starts again."""
+    from rig.remote.client import find_run
+
+    found = find_run(run)
+    if not (prompt := found.state()["prompt"]):
+        raise InputError(f"The run {found.run_id} is not waiting for an answer.")
+    found.answer(prompt["number"], text)
+    runs.print_states([found.state()], json=json)
