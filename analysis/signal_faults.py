@@ -13,7 +13,7 @@ from labstore.units import Floats
 Flags = NDArray[np.bool_]
 
 WIDEST_SPIKE = 3  # samples
-SPIKE_FACTOR = 8.0  # times the median step on the noisier side
+SPIKE_FACTOR = 6.0  # times the step that a third of those on the noisier side exceed
 SHORTEST_FLAT_LINE = 20  # samples
 GAP_FACTOR = 5.0  # times the sample interval on either side
 _NEARBY = 15  # samples either side
@@ -33,6 +33,8 @@ def spikes(time: Floats, values: Floats, least: float) -> list[slice]:
     [slice(4, 5, None)]
     """
     steps = np.diff(values)
+    # A few quiet samples by chance must not make their neighbour a spike.
+    least = max(least, SPIKE_FACTOR * float(_usual_step(np.abs(steps[None, :: len(steps) // 2000 | 1]))[0]))
     jumps = np.flatnonzero(np.abs(steps) > least)
     found = _spikes_at_the_ends(values, least) if len(jumps) else []
     for width in range(1, WIDEST_SPIKE + 1):
@@ -46,7 +48,9 @@ def spikes(time: Floats, values: Floats, least: float) -> list[slice]:
             continue
         around = before[:, None] + np.r_[-_NEARBY:0, width + 1 : width + 1 + _NEARBY]
         around = np.clip(around, 0, len(steps) - 1)
-        noise = np.maximum(*(_median(np.abs(steps[side])) for side in np.hsplit(around, 2)))
+        # The closest few count apart, since a short application is rougher than the rest on either side.
+        sides = *np.hsplit(around, 2), around[:, _NEARBY - 4 : _NEARBY + 4]
+        noise = np.max([_usual_step(np.abs(steps[side])) for side in sides], axis=0)
         # Where the logger was slow, the signal had time to go there and back.
         interval = np.median(time[around + 1] - time[around], axis=1)
         brief = time[before + width + 1] - time[before] <= 1.5 * (width + 1) * interval
@@ -60,11 +64,11 @@ def spikes(time: Floats, values: Floats, least: float) -> list[slice]:
     return apart
 
 
-def _median(rows: Floats) -> Floats:
+def _usual_step(rows: Floats) -> Floats:
     """Of the known values in each row. 0 where there are none."""
     known = np.isfinite(rows).sum(axis=1)
-    median: Floats = np.nan_to_num(np.sort(rows, axis=1)[np.arange(len(rows)), known // 2])
-    return median
+    step: Floats = np.nan_to_num(np.sort(rows, axis=1)[np.arange(len(rows)), known * 2 // 3])
+    return step
 
 
 def _spikes_at_the_ends(values: Floats, least: float) -> list[slice]:
@@ -115,14 +119,13 @@ def flat_lines(values: Floats, may_rest: Flags) -> list[slice]:
     """Where a channel that was noisy holds one value. It may do so in the rows of `may_rest`."""
     held = (values[1:] == values[:-1]) & ~may_rest[1:]
     edges = np.flatnonzero(np.diff(held, prepend=False, append=False)).reshape(-1, 2)
-    found = []
-    for start, last in edges[edges[:, 1] - edges[:, 0] >= SHORTEST_FLAT_LINE - 1].tolist():
-        beside = values[max(start - 2 * _NEARBY, 0) : start]
-        if len(beside) < _NEARBY:
-            beside = values[last + 1 : last + 1 + 2 * _NEARBY]
-        if _is_noisy(beside, 0.25) and (np.diff(beside) == 0).mean() < 0.35 and len(set(beside)) >= 6:
-            found.append(slice(start, last + 1))
-    return found
+    runs = edges[edges[:, 1] - edges[:, 0] >= SHORTEST_FLAT_LINE - 1]
+    first = np.where(runs[:, 0] < 2 * _NEARBY, runs[:, 1] + 1, runs[:, 0] - 2 * _NEARBY)
+    beside = values[np.minimum(first[:, None] + np.arange(2 * _NEARBY), len(values) - 1)]
+    levels = 1 + (np.diff(np.sort(beside), axis=1) > 0).sum(axis=1)
+    lively = (levels >= 6) & ((np.diff(beside, axis=1) == 0).mean(axis=1) < 0.35)
+    pairs = zip(runs[lively].tolist(), beside[lively], strict=True)
+    return [slice(start, last + 1) for (start, last), near in pairs if _is_noisy(near, 0.25)]
 
 
 def missing(values: Floats) -> list[slice]:

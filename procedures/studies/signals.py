@@ -134,7 +134,7 @@ def _swing(values: Floats, rows: slice) -> float:
     """How far a channel moves around those rows, as a share of its size there. Noise is no swing."""
     near = values[max(rows.start - 1, 0) : rows.stop + 2]
     steps = np.abs(np.diff(values[max(rows.start - 30, 0) : rows.stop + 30]))
-    if not np.ptp(near) > find.SPIKE_FACTOR * np.median(np.nan_to_num(steps)):
+    if not np.ptp(near) > find.SPIKE_FACTOR * np.quantile(np.nan_to_num(steps), 2 / 3):
         return 0.0
     return float(np.ptp(near) / np.abs(near).max())
 

@@ -92,7 +92,7 @@ def _loss(before: Sequence[float], after: Sequence[float]) -> float | None:
 
 def _gauged(source: Source, signals: Signals, loaded: Flags) -> Iterator[tuple[slice, float]]:
     """What a logged gauge gained in each quarter. Gauges differ in sign, so a file's setup must name it."""
-    if Role.WEAR not in source.setup.channels and source.manifest is None:
+    if Role.WEAR not in source.setup.channels and not (source.manifest and source.manifest.rig):
         return
     gauge = source.load(Role.WEAR).signals
     if Role.WEAR not in gauge or (known := np.isfinite(gauge[Role.WEAR])).sum() < 2 or loaded.sum() < 40:
