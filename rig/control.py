@@ -32,7 +32,7 @@ class Pid:
     """
 
     NEAR = 0.15  # of the setpoint
-    PROGRESS = 0.75  # a distant error has stalled if more than this is left of it after one integral time
+    PROGRESS = 0.97  # a distant error has stalled if more than this is left of it after one integral time
     DERIVATIVE_FILTER = 8  # derivative_time over the time constant that smooths the derivative
 
     def __init__(self, spec: PidSpec, role: Role) -> None:
@@ -72,7 +72,7 @@ class Pid:
             self._watched_error = abs(error)
         self._watched += interval
         if self._watched > (self._spec.integral_time or 0.0):
-            self._stalled |= abs(error) > self.PROGRESS * self._watched_error
+            self._stalled = abs(error) > self.PROGRESS * self._watched_error
             self._watched = 0.0
         return self._stalled
 

@@ -1,15 +1,21 @@
 """What a plan would ask of a rig, checked before anything moves."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
+from labstore.errors import InputError
 from labstore.exhibits import text_of
 from labstore.units import Quantity
 from procedures.procedure import Plan
-from procedures.steps.base import Step
+from procedures.steps.base import Needs, Step
 from procedures.steps.groups import section_title
 from rig.interlocks import setpoint_problem
 from rig.spec import RigSpec
+
+
+@runtime_checkable
+class _DependsOnRig(Protocol):
+    def needs_on(self, spec: RigSpec) -> Needs: ...
 
 
 def problems_of(plan: Plan[Any], spec: RigSpec) -> list[str]:
@@ -22,7 +28,11 @@ def problems_of(plan: Plan[Any], spec: RigSpec) -> list[str]:
 
 
 def _step_problems(step: Step, spec: RigSpec) -> Iterator[str]:
-    needs = step.needs()
+    try:
+        needs = step.needs_on(spec) if isinstance(step, _DependsOnRig) else step.needs()
+    except InputError as error:
+        yield str(error).rstrip(".")
+        return
     for role, value in needs.setpoints:
         if problem := setpoint_problem(spec, role, value):
             yield problem

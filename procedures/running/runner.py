@@ -32,11 +32,13 @@ from rig.bench import Rig
 from rig.device import RigFaultError
 
 BLOCK_TIME = 0.1  # s of wall time between writes
+DEVICE_BLOCK_TIME = 0.08  # s; a device's cycles may each be a little short, and one more would be too many
 LONGEST_BLOCK = 120.0  # s of test time, however fast a simulation runs
 FAST_LOGGING_TAIL = 1.0  # s after the load is released
 STALL_TIME = 2.0  # s that the cycle may stand still, beyond what a device may take to report a fault
 CHARTING_INTERVAL = 0.005  # s of wall time, at least, between two points of the live history
 _PRESSING = frozenset((Role.NORMAL_FORCE, Role.PRESSURE, Role.TORQUE))
+_GIVING_MU = (Role.FRICTION_FORCE, Role.TORQUE)  # before they are zeroed, their mu means nothing
 
 
 @dataclass(frozen=True)
@@ -111,7 +113,9 @@ class Runner:
                 setup=tables,
                 **manifest,
             )
-            block_time = min(BLOCK_TIME * self._speed, LONGEST_BLOCK) if rig.free_running else BLOCK_TIME
+            block_time = (
+                min(BLOCK_TIME * self._speed, LONGEST_BLOCK) if rig.free_running else DEVICE_BLOCK_TIME
+            )
             with RecordingWriter(folder, described, compress=block_time >= 10) as writer:
                 writer.keep_room_for_seal()
                 self._recorder = Recorder(writer, block_time, self.plan.procedure.idle_interval)
@@ -141,7 +145,8 @@ class Runner:
         rig, place, expected = self.rig, self._place, self.plan.timing.expected
         if place is None:
             step = "Zero the sensors, once the machine is at rest" if self._zeroing else "Start"
-            return LiveState(rig.sample_time, "", step, 0.0, expected, dict(rig.readings), self._gauge)
+            shown = {role: value for role, value in dict(rig.readings).items() if role not in _GIVING_MU}
+            return LiveState(rig.sample_time, "", step, 0.0, expected, shown)
         done = place.planned_before + min(rig.time - place.began, place.step.timing().expected)
         left = 0.0 if self._finished else max(expected - done, 0.0)
         where = (place.section, place.step.describe(), 1 - left / (expected or 1.0), left)
@@ -252,7 +257,7 @@ class Runner:
                 blocks, rig.sample_time, idle=rig.sample_time - self._pressed_at > FAST_LOGGING_TAIL
             )
         self._recorder.check()
-        if (now := time.monotonic()) - self._charted_at >= CHARTING_INTERVAL:
+        if (now := time.monotonic()) - self._charted_at >= CHARTING_INTERVAL and not self._zeroing:
             self._charted_at = now
             self._chart()
         if rig.free_running:

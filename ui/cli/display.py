@@ -80,7 +80,8 @@ class Display:
             elif state.section != self._logged[0] or time.monotonic() - self._logged[1] > _LOG_EVERY:
                 self._logged = state.section, time.monotonic()
                 readings = ", ".join(f"{label} {value}" for label, value in self._readouts(state))
-                line = f"{self._title()}: {section_title(state.section)}, {state.progress:.0%}, {readings}"
+                place = section_title(state.section) or text_of(state.step, self._system)
+                line = f"{self._title()}: {place}, {state.progress:.0%}, {readings}"
                 self._console.print(plain(line), soft_wrap=True)
 
     def panel(self, state: LiveState) -> RenderableType:
