@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from analysis.models.kinds import significant
 from labstore.exhibits import Fact, Phrase
 from labstore.kinds import Kind
 from labstore.units import Quantity
@@ -33,7 +34,10 @@ class Figure:
 
     @property
     def title(self) -> str:
-        return self.label or self.name.replace("_", " ").capitalize().replace(" mu", " µ")
+        return (
+            self.label
+            or self.name.replace("run_in", "run-in").replace("_mu", " µ").replace("_", " ").capitalize()
+        )
 
     @property
     def known(self) -> float | bool | None:
@@ -45,5 +49,5 @@ class Figure:
     def fact(self) -> Fact:
         if self.known is None:
             return Fact(self.title, None, self.remark)
-        shown = Quantity(self.known, self.kind) if self.kind else "yes" if self.known else "no"
+        shown = Quantity(self.known, significant(self.kind)) if self.kind else "yes" if self.known else "no"
         return Fact(self.title, shown, self.remark)

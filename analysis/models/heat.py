@@ -3,7 +3,9 @@
 import math
 from typing import Any
 
-from labstore.units import Values
+import numpy as np
+
+from labstore.units import Floats, Values
 
 
 def temperature_rise(energy: Values, heat_capacity: float) -> Values:
@@ -76,3 +78,11 @@ def flash_rise(flux: float, duration: float, effusivity: float) -> float:
     163.7
     """
     return surface_rise(flux, duration, duration / 2, effusivity)
+
+
+def surface_rise_under(time: Floats, flux: Floats, effusivity: float) -> Floats:
+    """The same for any flux, which is taken as steady between one time and the next."""
+    steps = np.diff((flux[1:] + flux[:-1]) / 2, prepend=0.0)
+    since = np.maximum(time[:, np.newaxis] - time[:-1], 0.0)
+    rise: Floats = 2 / effusivity * np.sqrt(since / math.pi) @ steps
+    return rise

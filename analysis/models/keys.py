@@ -3,7 +3,8 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, TypeVar, get_args, get_origin
+from functools import cache
+from typing import Annotated, Any, ClassVar, Literal, TypeVar, get_args, get_origin
 
 from pydantic import GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
@@ -17,7 +18,15 @@ from labstore.units import Quantity, parse
 _ROUNDING = 1e-9  # "360 deg" is a full turn, whatever its last bit
 _SMALLEST, _LARGEST = 1e-24, 1e18  # in SI; beyond these a power of a size leaves the range of a float
 
-Table = TypeVar("Table", bound=TomlTable)
+
+class Model(TomlTable):
+    """A table of a design file. Every field is annotated with a `Key`."""
+
+    title: ClassVar[str]
+    equations: ClassVar[tuple[str, ...]] = ()
+
+
+Table = TypeVar("Table", bound=Model)
 
 
 @dataclass(frozen=True)
@@ -75,6 +84,9 @@ class Key:
         return f"{limit:g}" if self.kind.unit == "1" or not limit else Quantity(limit, self.kind).text()
 
 
+Mu = Annotated[float, Key(kinds.RATIO, "Friction coefficient", "µ", most=2)]
+
+
 @dataclass(frozen=True)
 class Entry:
     """A key as one table has it: all that a form needs."""
@@ -88,7 +100,8 @@ class Entry:
     is_list: bool
 
 
-def entries(table: type[TomlTable]) -> dict[str, Entry]:
+@cache
+def entries(table: type[Model]) -> Mapping[str, Entry]:
     found = {}
     for name, field in table.model_fields.items():
         key = next(item for item in field.metadata if isinstance(item, Key))
@@ -100,8 +113,7 @@ def entries(table: type[TomlTable]) -> dict[str, Entry]:
     return found
 
 
-def typed_table(types: Mapping[str, type[Table]], table: object, place: object, within: str) -> Table:
-    """The model that a table's `type` names, built from its other keys."""
+def model_named(types: Mapping[str, type[Table]], table: object, place: object, within: str) -> type[Table]:
     if not isinstance(table, Mapping):
         raise InputError(f"{place}: {within} should be a table of keys, under the heading [{within}].")
     if "type" not in table:
@@ -109,14 +121,22 @@ def typed_table(types: Mapping[str, type[Table]], table: object, place: object, 
     name = str(table["type"])
     if name not in types:
         raise InputError(f'{place}: {within}.type: "{name}" is not known. {suggestion(name, types)}')
-    return validate(types[name], {key: table[key] for key in table if key != "type"}, place, within)
+    return types[name]
 
 
-def given(table: TomlTable, *names: str) -> list[str]:
+def typed_table(
+    types: Mapping[str, type[Table]], table: Mapping[str, Any], place: object, within: str
+) -> Table:
+    """The model that a table's `type` names, built from its other keys."""
+    model = model_named(types, table, place, within)
+    return validate(model, {key: table[key] for key in table if key != "type"}, place, within)
+
+
+def given(table: Model, *names: str) -> list[str]:
     return [name for name in names if getattr(table, name) is not None]
 
 
-def require_one(table: TomlTable, *names: str) -> None:
+def require_one(table: Model, *names: str) -> None:
     found = given(table, *names)
     if len(found) > 1:
         raise InputError(f"{' and '.join(found)} follow from one another. Give only one of them.")
@@ -124,13 +144,13 @@ def require_one(table: TomlTable, *names: str) -> None:
         raise InputError(f"give one of {', '.join(names)}.")
 
 
-def require_together(table: TomlTable, *names: str) -> None:
+def require_together(table: Model, *names: str) -> None:
     found = given(table, *names)
     if found and (missing := [name for name in names if name not in found]):
         raise InputError(f"{found[0]} also needs {' and '.join(missing)}.")
 
 
-def require_below(table: TomlTable, smaller: str, larger: str) -> None:
+def require_below(table: Model, smaller: str, larger: str) -> None:
     low, high = getattr(table, smaller), getattr(table, larger)
     if low is not None and high is not None and low >= high:
         kind = entries(type(table))[smaller].key.kind

@@ -6,8 +6,12 @@ from functools import cache
 from labstore import kinds
 from labstore.kinds import Kind, Shown
 
+GRAVITY = 9.80665
+
 STIFFNESS = Kind("spring rate", "N/m", Shown("N/mm"), Shown("lbf/in"), {"lb/in": "lbf/inch"})
 STRESS = Kind("stress", "Pa", Shown("MPa"), Shown("ksi"), kinds.PRESSURE.spellings)
+SERVICE_TIME = replace(kinds.TIME, si=Shown("h"), us=Shown("h"))
+ROAD_SPEED = replace(kinds.VELOCITY, si=Shown("km/h"), us=Shown("mph"))
 BULK_MASS = replace(kinds.MASS, si=Shown("kg"), us=Shown("lb"))
 DENSITY = Kind("density", "kg/m^3", Shown("kg/m³"), Shown("lb/in³"))
 # Closed, because Pint would take "N*m/rpm" rightly but "N*m/Hz" for a radian a second.

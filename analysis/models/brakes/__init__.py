@@ -6,8 +6,11 @@ from analysis.models.brakes.band import Backstop, Band, LeverBand
 from analysis.models.brakes.base import Brake, SelfLockingError
 from analysis.models.brakes.cone import Cone
 from analysis.models.brakes.disc import Caliper, Plate
+from analysis.models.brakes.limiters import Detent, FrictionLimiter, Tooth
 from analysis.models.brakes.linear_shoe import LinearShoe
+from analysis.models.brakes.servo import Servo
 from analysis.models.brakes.shoes import LongShoe, ShortShoe, TwinShoe
+from analysis.models.brakes.traction import ConeDrive, FrictionWheel
 from analysis.models.keys import typed_table
 
 __all__ = ["BRAKES", "Brake", "SelfLockingError", "brake_from"]
@@ -22,7 +25,13 @@ BRAKES: Mapping[str, type[Brake]] = {
     "short_shoe": ShortShoe,
     "long_shoe": LongShoe,
     "twin_shoe": TwinShoe,
+    "servo": Servo,
     "linear_shoe": LinearShoe,
+    "friction_limiter": FrictionLimiter,
+    "tooth": Tooth,
+    "detent": Detent,
+    "friction_wheel": FrictionWheel,
+    "cone_drive": ConeDrive,
 }
 
 

@@ -4,14 +4,14 @@ import math
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 import numpy as np
 
 from analysis.models.figures import Figure
+from analysis.models.keys import Model
 from labstore.errors import InputError
 from labstore.exhibits import Phrase, Scale
-from labstore.tomlfile import TomlTable
 from labstore.units import Floats, Values
 
 PROFILE_POINTS = 181
@@ -30,15 +30,13 @@ class Distribution:
     pressures: Mapping[str, Floats]
 
 
-class Brake(TomlTable):
+class Brake(Model):
     """Torque and pressure are proportional to the force, so a model gives only their ratios to it.
 
     Every method takes floats or arrays. At or beyond `locking_mu`, they raise `SelfLockingError`.
     """
 
-    title: ClassVar[str]
     force_is: ClassVar[str]
-    equations: ClassVar[tuple[str, ...]]
     locking_keys: ClassVar[str] = ""  # the keys that move the self-locking limit
 
     @property
@@ -47,9 +45,9 @@ class Brake(TomlTable):
         """The radius at which friction acts, and so at which the sliding speed is reckoned."""
 
     @property
-    @abstractmethod
     def lining_area(self) -> float | None:
         """The area of all the rubbing faces, if the keys tell it."""
+        return None
 
     @property
     def locking_mu(self) -> float:
@@ -59,15 +57,15 @@ class Brake(TomlTable):
     @abstractmethod
     def _torque_per_force(self, mu: Any) -> Any: ...
 
-    @abstractmethod
-    def _pressure_per_force(self, mu: Any) -> Any: ...
+    def _pressure_per_force(self, mu: Any) -> Any:
+        return math.nan * mu
 
     @abstractmethod
     def _mu_at(self, torque_per_force: Floats) -> Any: ...
 
-    @abstractmethod
     def distribution(self, mu: float, force: float) -> Distribution | None:
         """The pressure along the lining, if the keys tell its shape."""
+        return None
 
     def details(self, mu: float, force: float) -> list[Figure]:
         """What else a designer of this kind of brake wants to know."""
@@ -108,8 +106,8 @@ class Brake(TomlTable):
         with np.errstate(divide="ignore", invalid="ignore"):
             found = self._mu_at(np.where(np.greater(force, 0), np.divide(torque, force), np.nan))
         found = np.where(np.isfinite(found), found, np.nan)
-        mu: Any = found if found.ndim else float(found)
-        return mu  # type: ignore[no-any-return]
+        mu: Values = cast(Any, found if found.ndim else float(found))
+        return mu
 
     def sensitivity(self, mu: Values) -> Values:
         """The share by which the torque changes for a share of mu, at a fixed force: d ln T / d ln mu."""

@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
@@ -26,7 +26,7 @@ from labstore.units import Floats
 class Plate(Brake):
     title = "Plate clutch or brake"
     force_is = "axial"
-    equations = (
+    equations: ClassVar[tuple[str, ...]] = (
         "T = n µ F r_f",
         *RING_EQUATIONS,
         "F = 2 π p_max r_i (r_o − r_i) run in, and F = π p_max (r_o² − r_i²) new",

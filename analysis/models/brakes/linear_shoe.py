@@ -39,11 +39,14 @@ class LinearShoe(Brake):
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        if self.shoes * self.angle > math.tau * (1 + 1e-9):
-            raise InputError(f"{self.shoes} shoes of this angle overlap. Lower shoes or angle.")
+        self.require_room()
         require_together(self, "support_radius", "support_angle")
         require_below(self, "support_radius", "drum_radius")
         return self
+
+    def require_room(self) -> None:
+        if self.shoes * self.angle > math.tau * (1 + 1e-9):
+            raise InputError(f"{self.shoes} shoes of this angle overlap. Lower shoes or angle.")
 
     @cached_property
     def balanced_pivot_radius(self) -> float:
