@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from labstore.errors import InputError, suggestion
 from labstore.exhibits import Chapter, Fact, Note, Phrase, Scale, Table, text_of
-from labstore.kinds import RATIO, UnitSystem
-from labstore.units import Floats, Quantity
+from labstore.kinds import RATIO, Kind, UnitSystem
+from labstore.units import Floats, Quantity, from_si
 from procedures.findings import Conformance, Findings
 from procedures.result_keys import ResultKey, key_among, numeric_keys
 from procedures.specification import DecisionRule, Limit, Specification
+from procedures.uncertainty.exhibits import plus_minus
 from procedures.uncertainty.j661 import MEANS, letters_within
 from procedures.uncertainty.result import Uncertainty
 
@@ -99,7 +100,7 @@ def judge(
     known = [key.path for key in numeric_keys(results)]
     for number, limit in enumerate(specification.limits, start=1):
         place = f"{specification.place}, limit {number}"
-        if not _may_be_absent(limit.key, results):
+        if conformance is not Conformance.INCOMPLETE and not _may_be_absent(limit.key, results):
             key_among(limit.key.path, known, place)
         lines.append(_limit_line(limit, specification.rule, results, uncertainty, place))
     return Judgement(specification, lines)
@@ -107,8 +108,14 @@ def judge(
 
 def _may_be_absent(key: ResultKey, results: Mapping[str, Any]) -> bool:
     """An empty list, or a study that gave null, does not show which keys it would have had."""
-    holder, dot, _ = key.path.partition(".")
-    return bool(dot) and holder in results and results[holder] in (None, [], ())
+    node: Any = results
+    for name in key.path.split(".")[:-1]:
+        if not isinstance(node, Mapping) or name not in node:
+            return False
+        node = node[name]
+        if node in (None, [], ()):
+            return True
+    return False
 
 
 def _conformance_line(conformance: Conformance, accept_deviations: bool) -> Line:
@@ -133,7 +140,7 @@ def _code_line(specification: Specification, results: Mapping[str, Any], uncerta
     code, accepted = results["friction_code"], specification.codes
     passed, remark = code in accepted, "" if code else "The test gave no code."
     guarded = specification.rule is DecisionRule.GUARD_BANDED
-    if passed and uncertainty.evaluated:
+    if passed and all(key in uncertainty.budgets for key in MEANS):
         budgets = [uncertainty.budgets[key] for key in MEANS]
         reached = map("".join, product(*(letters_within(b.value, b.expanded) for b in budgets)))
         if others := [other for other in reached if other not in accepted]:
@@ -174,9 +181,7 @@ def _limit_line(
         key.path,
         limit.label or (f"{key.label} ({conditions})" if conditions else key.label),
         _band(*(None if end is None else Quantity(end, key.kind, places) for end in (limit.low, limit.high))),
-        _span(*(Quantity(float(end(known)), key.kind, places) for end in (np.min, np.max)))
-        if len(known)
-        else None,
+        _found(known, expanded, key.kind, places),
         bool(len(values) and passing.all()),
         tuple(_remarks(limit, rule, values, guard, inside, clear)),
         figures,
@@ -211,7 +216,13 @@ def _decimals(limit: Limit, values: Floats) -> int | None:
     extremes = [float(values.min()), float(values.max())] if len(values) else []
     apart = [(v, end) for v, end in product(extremes, ends) if abs(v - end) > 1e-11 * max(abs(v), abs(end))]
     kind = limit.key.kind
-    for places in (None, *range((kind.si.decimals or 0) + 1, 13)):
+    usual = kind.si.decimals or 0
+    shown = [from_si(end, kind.si.unit, kind) for end in ends]
+    # A limit is printed as it was typed, unless it was typed in another unit and does not come out even.
+    typed = next(
+        (n for n in range(usual, usual + 4) if all(abs(round(x, n) - x) < 1e-9 for x in shown)), usual
+    )
+    for places in (typed if kind.si.decimals is not None and typed > usual else None, *range(typed + 1, 20)):
         if all(
             Quantity(value, kind, places).text(system) != Quantity(end, kind, places).text(system)
             for (value, end), system in product(apart, UnitSystem)
@@ -226,7 +237,12 @@ def _band(low: Quantity | None, high: Quantity | None) -> Phrase:
     return ("at least ", low) if low else ("at most ", high or "")
 
 
-def _span(lowest: Quantity, highest: Quantity) -> Phrase:
+def _found(known: Floats, expanded: Floats, kind: Kind, places: int | None) -> Phrase | None:
+    if not len(known):
+        return None
+    lowest, highest = Quantity(float(known.min()), kind, places), Quantity(float(known.max()), kind, places)
+    if len(expanded) == 1 and np.isfinite(expanded[0]):
+        return plus_minus(lowest, float(expanded[0]))
     return lowest if lowest == highest else (lowest, " to ", highest)
 
 

@@ -40,6 +40,7 @@ _UNITS: Mapping[str, tuple[Kind, str]] = {
     "m_per_s2": (kinds.ACCELERATION, "m/s^2"),
     "kg_m2": (kinds.INERTIA, "kg*m^2"),
 }
+_ESTIMATE = ("value", "low", "high")  # they take the unit of the key that holds them
 _LONG_LENGTHS = ("distance", "run_in")
 AS_KEYED = Kind("number", "1", Shown(""), Shown(""), kinds.RATIO.spellings, closed=True)
 
@@ -47,6 +48,10 @@ AS_KEYED = Kind("number", "1", Shown(""), Shown(""), kinds.RATIO.spellings, clos
 @cache
 def _parts_of(path: str) -> tuple[str, Kind, str]:
     """The key without its unit, its kind, and its unit. One with a unit not known here is a bare number."""
+    holder, _, name = path.rpartition(".")
+    if name in _ESTIMATE and _parts_of(holder)[1] is not AS_KEYED:
+        stem, kind, unit = _parts_of(holder)
+        return f"{stem}.{name}", kind, unit
     for ending in sorted(_UNITS, key=len, reverse=True):
         stem = path.removesuffix(f"_{ending}")
         last = stem.rpartition("_")[2]

@@ -11,8 +11,9 @@ from procedures.archive.jobs import Entry, Job, do
 from procedures.archive.pool import do_all
 from procedures.findings import Conformance
 from procedures.reviews.comparison import verdict_notice
+from procedures.reviews.exhibits import chosen_keys, tests_tables
 from procedures.reviews.outcome import Outcome
-from procedures.reviews.review import Review, by_procedure, chosen_keys, tests_table
+from procedures.reviews.review import Review, by_procedure
 
 _WORTH_PROCESSES = 12  # fewer sources are done before the processes would have started
 
@@ -47,8 +48,9 @@ class Batch:
             ],
             remarks=list(verdict_notice(self.outcomes)),
             lead=[
-                tests_table(tests, chosen_keys(list(tests.values())), next(iter(tests.values())).title)
+                table
                 for tests in by_procedure(self.outcomes)
+                for table in tests_tables(tests, chosen_keys([*tests.values()])[:2], tests[min(tests)].title)
             ],
             passed=all(judgements) and not self.failures if judgements else None,
         )

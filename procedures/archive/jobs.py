@@ -4,13 +4,15 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 
 from labstore.catalogue.summary import Summary
 from labstore.errors import InputError
 from labstore.opening import locate, open_source
 from labstore.recording.format import MANIFEST, SEAL
-from procedures.cataloguing import summary_of
+from procedures.archive.spreadsheet import is_results_file
+from procedures.cataloguing import catch_up, summary_of
 from procedures.evaluation import Evaluation, declared_procedure, evaluate_source, judged
 from procedures.reviews.outcome import Outcome, outcome_of
 from procedures.specification import Specification
@@ -26,10 +28,13 @@ class Job:
     spec: Specification | None = None
     summarise: bool = False  # for the catalogue
 
+    @property
+    def assumed_procedure(self) -> str | None:
+        return self.procedure or (self.spec.procedure if self.spec else None)
+
     def evaluation(self) -> Evaluation:
         source = open_source(self.path, self.setup)
-        otherwise = self.procedure or (self.spec.procedure if self.spec else None)
-        return evaluate_source(source, None if declared_procedure(source) else otherwise)
+        return evaluate_source(source, None if declared_procedure(source) else self.assumed_procedure)
 
 
 @dataclass(frozen=True)
@@ -65,6 +70,23 @@ def jobs_for(names: Sequence[str | Path], like: Job) -> list[Job]:
     return jobs
 
 
+def catalogued(materials: Sequence[str], lots: Sequence[str], procedure: str | None = None) -> list[Path]:
+    """The recordings of these materials and lots, in that order and then from the oldest."""
+    from labstore.catalogue.runs import RunFilter, runs_with_results
+
+    catch_up()
+    found: dict[tuple[str | None, str | None], list[Path]] = {}
+    choices: list[Sequence[str | None]] = [materials or (None,), lots or (None,)]
+    for material, lot in product(*choices):
+        wanted = RunFilter(material=material, lot=lot, procedure=procedure)
+        found[material, lot] = [run.folder for run, _ in runs_with_results(wanted)]
+    for place, (word, names) in enumerate((("material", materials), ("lot", lots))):
+        for name in names:
+            if not any(folders for pair, folders in found.items() if pair[place] == name):
+                raise InputError(f'The catalogue has no such run of the {word} "{name}". Check the name.')
+    return [folder for folders in found.values() for folder in folders]
+
+
 def _is_recording(folder: Path) -> bool:
     """Also one that has lost its manifest, so that it is reported once and not file by file."""
     return any(os.path.lexists(folder / name) for name in (MANIFEST, SEAL))
@@ -80,7 +102,8 @@ def _sources_below(folder: Path) -> Iterator[Path]:
         if path.name.startswith((".", "~$", "__pycache__")):
             continue
         if not path.is_dir():
-            yield from [] if _NO_DATA.fullmatch(path.suffix) else [path]
+            if path.is_file() and not _NO_DATA.fullmatch(path.suffix) and not is_results_file(path):
+                yield path
         elif _is_recording(path):
             yield path
         elif not folder.resolve().is_relative_to(path.resolve()):  # a link may lead back up

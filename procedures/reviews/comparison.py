@@ -12,20 +12,16 @@ from labstore.errors import InputError
 from labstore.exhibits import Cell, Chapter, Chart, Exhibit, Note, Scale, Series, Style, Table
 from labstore.kinds import COUNT
 from procedures.result_keys import ResultKey
-from procedures.reviews.outcome import Outcome
-from procedures.reviews.review import (
-    Notice,
-    Review,
-    Tone,
-    by_procedure,
+from procedures.reviews.exhibits import (
     chosen_keys,
-    listed,
-    notes_chapter,
+    closing_chapters,
     overlay,
     require_keys,
     simulated_mark,
-    tests_table,
+    tests_tables,
 )
+from procedures.reviews.outcome import Outcome
+from procedures.reviews.review import Notice, Review, Tone, by_procedure, listed
 from procedures.reviews.sameness import unusable
 
 METHOD = (
@@ -79,10 +75,10 @@ def compare(outcomes: Sequence[Outcome], by: Grouping = Grouping.RUN, results: S
     procedures = by_procedure(outcomes)
     for tests in procedures:
         first, keys = next(iter(tests.values())), chosen_keys(list(tests.values()), results)
-        table = tests_table(tests, keys, first.title)
+        tables = tests_tables(tests, keys, first.title)
         document["tests"] += [_test_document(number, outcome, keys) for number, outcome in tests.items()]
         if by is Grouping.RUN:
-            lead += [table, *overlay(tests)]
+            lead += [*tables, *overlay(tests)]
             continue
         left_out = unusable(tests)
         groups = _groups(tests, by, left_out)
@@ -93,7 +89,12 @@ def compare(outcomes: Sequence[Outcome], by: Grouping = Grouping.RUN, results: S
         lead += [_group_table(by, key, groups, samples[key]) for key in keys]
         lead += overlay({number: tests[number] for number in labels}, labels)
         charts = [_spread_chart(by, key, samples[key]) for key in keys]
-        chapters.append(Chapter("Tests" if len(procedures) == 1 else first.title, [*charts, table]))
+        chapters.append(
+            Chapter(
+                "Tests" if len(procedures) == 1 else first.title,
+                [*charts, _members_table(by, groups), *tables],
+            )
+        )
         document["groups"] += _group_documents(first.procedure, groups, samples)
         remarks += left_out_notice(left_out, "the groups' figures")
     if len(procedures) > 1:
@@ -112,7 +113,7 @@ def compare(outcomes: Sequence[Outcome], by: Grouping = Grouping.RUN, results: S
         chapters=[
             *chapters,
             *_verdicts(outcomes),
-            *notes_chapter(outcomes),
+            *closing_chapters(outcomes),
             Chapter("Method", [Note("", method)]),
         ],
         passed=all(judgement.passed for judgement in judgements) if judgements else None,
@@ -169,7 +170,7 @@ def _groups(
     several_materials = len({outcome.specimen.material for outcome in tests.values()}) > 1
     groups: dict[str, dict[int, Outcome]] = {}
     for number, outcome in tests.items():
-        name = outcome.path.resolve().parent.name if by is Grouping.FOLDER else getattr(outcome.specimen, by)
+        name = outcome.folder if by is Grouping.FOLDER else getattr(outcome.specimen, by)
         if not name:
             raise InputError(
                 f"{outcome.path}: the test names no {by}. Give it under [specimen] in a setup file, "
@@ -209,6 +210,14 @@ def _group_table(
         Scale("Clear"),
     ]
     return Table(key.label, columns, rows)
+
+
+def _members_table(by: Grouping, groups: Mapping[str, Mapping[int, Outcome]]) -> Table:
+    rows = [
+        [f"{number}: {name}", ", ".join(map(str, tests))]
+        for number, (name, tests) in enumerate(groups.items(), start=1)
+    ]
+    return Table("", [Scale(by.capitalize()), Scale("Its tests, by number")], rows)
 
 
 def _spread_chart(by: Grouping, key: ResultKey, samples: Mapping[str, _Sample]) -> Chart:

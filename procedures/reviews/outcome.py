@@ -24,6 +24,7 @@ from procedures.result_keys import ResultKey, numeric_keys
 @dataclass(frozen=True)
 class Outcome:
     path: Path
+    folder: str  # the name of the one that holds it
     sha256: str
     run_id: str | None
     started: datetime | None
@@ -57,7 +58,7 @@ class Outcome:
         return {key.path: None if value is None else key.from_si(value) for key, value in values.items()}
 
     def document(self) -> dict[str, Any]:
-        single = [ResultKey(path) for path in self.figures if path not in self.of_rows]
+        single = [ResultKey(path) for path in self.figures if "." not in path]
         code = {"friction_code": self.code} if self.readings else {}
         document = {
             "procedure": self.procedure,
@@ -80,6 +81,7 @@ def outcome_of(evaluation: Evaluation) -> Outcome:
     readings = results.get("readings", ()) if "friction_code" in results else ()
     return Outcome(
         path=source.path,
+        folder=source.path.resolve().parent.name,
         sha256=source.sha256,
         run_id=source.manifest.id if source.manifest else None,
         started=source.started,

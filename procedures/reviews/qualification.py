@@ -19,18 +19,9 @@ from procedures.j661.schedule import celsius
 from procedures.judgement import verdict_of
 from procedures.result_keys import ResultKey
 from procedures.reviews import j998
+from procedures.reviews.exhibits import chosen_keys, closing_chapters, figures_table, overlay, tests_tables
 from procedures.reviews.outcome import Outcome
-from procedures.reviews.review import (
-    Notice,
-    Review,
-    Tone,
-    chosen_keys,
-    listed,
-    materials_notice,
-    notes_chapter,
-    overlay,
-    tests_table,
-)
+from procedures.reviews.review import Notice, Review, Tone, listed, materials_notice
 from procedures.reviews.sameness import why_the_same
 from procedures.steps.groups import section_title
 from procedures.uncertainty.exhibits import METHOD as UNCERTAINTY_METHOD
@@ -100,13 +91,13 @@ def qualify(outcomes: Sequence[Outcome]) -> Review:
         remarks=[_verdict(rules), *_unaudited(outcomes), *materials_notice(outcomes)],
         lead=[
             _rules_table(rules, budgets),
-            tests_table(tests, chosen_keys(outcomes)[:2]),
+            *tests_tables(tests, chosen_keys(outcomes)[:2], "Tests"),
             *_chart(tests, points),
         ],
         chapters=[
             Chapter("Readings", [_points_table(points), *_wear_table(tests)]),
             *_uncertainty_chapter(budgets),
-            *notes_chapter(outcomes),
+            *closing_chapters(outcomes),
             Chapter("Method", [Note("", [*METHOD, outcomes[0].standing])]),
         ],
         passed=passed,
@@ -264,7 +255,7 @@ def _points_table(points: Sequence[j998.Point]) -> Table:
 
 def _wear_table(tests: Mapping[int, Outcome]) -> list[Table]:
     others = chosen_keys(list(tests.values()))[2:]
-    return [tests_table(tests, others, "Fade and wear, which J998 does not judge")] if others else []
+    return [figures_table(tests, others, "Fade and wear, which J998 does not judge")] if others else []
 
 
 def _chart(tests: Mapping[int, Outcome], points: Sequence[j998.Point]) -> Iterator[Chart]:

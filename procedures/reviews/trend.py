@@ -16,17 +16,14 @@ from labstore.units import Floats, Quantity
 from procedures.j661.code import UPPER_LIMITS
 from procedures.result_keys import ResultKey
 from procedures.reviews.comparison import left_out_notice, verdict_notice
-from procedures.reviews.outcome import Outcome
-from procedures.reviews.review import (
-    Notice,
-    Review,
-    Tone,
+from procedures.reviews.exhibits import (
     chosen_keys,
-    materials_notice,
-    notes_chapter,
+    closing_chapters,
     require_keys,
-    tests_table,
+    tests_tables,
 )
+from procedures.reviews.outcome import Outcome
+from procedures.reviews.review import Notice, Review, Tone, materials_notice
 from procedures.reviews.sameness import unusable
 from procedures.specification import Specification
 from procedures.uncertainty.j661 import MEANS
@@ -146,8 +143,8 @@ def trend(
         lead=[_summary(controls, order), *_signal_table(controls, tests)],
         chapters=[
             *(Chapter(c.key.label, [_values_chart(c, tests), _ranges_chart(c)]) for c in controls),
-            Chapter("Tests", [tests_table(tests, keys, "")]),
-            *notes_chapter(outcomes),
+            Chapter("Tests", tests_tables(tests, keys, "")),
+            *closing_chapters(outcomes),
             Chapter("Method", [Note("", METHOD)]),
         ],
         passed=all(judgements) if judgements else None,
@@ -260,7 +257,9 @@ def _values_chart(control: _Control, tests: Mapping[int, Outcome]) -> Chart:
     ]
     later = control.baseline < len(numbers)
     guides = [Guide("end of the baseline", x=numbers[control.baseline - 1] + 0.5)] if later else []
-    return Chart("Each test", _across(control), control.key.scale(), series, guides=guides)
+    return Chart(
+        f"{control.key.label} of each test", _across(control), control.key.scale(), series, guides=guides
+    )
 
 
 def _ranges_chart(control: _Control) -> Chart:
@@ -274,5 +273,8 @@ def _ranges_chart(control: _Control) -> Chart:
         *_marked("Signal", numbers, ranges, jumps, Style.RINGS),
     ]
     return Chart(
-        "Moving range", _across(control), control.key.difference_scale("Step from the last test"), series
+        f"{control.key.label}: moving range",
+        _across(control),
+        control.key.difference_scale("Step from the last test"),
+        series,
     )

@@ -35,4 +35,6 @@ def _budgets(source: Source, plan: Plan[Any], findings: Findings, instruments: I
         return j661_uncertainty(source, findings, instruments, plan.parameters.test_load.value)
     if "steady_mu" in results and (Role.FRICTION_FORCE in signals or Role.MU in signals):
         return sliding_uncertainty(source, findings, instruments)
-    raise NotEvaluatedError("the geometry of the brake is not known")
+    from procedures.uncertainty.braking import braking_uncertainty  # the models are slow to import
+
+    return braking_uncertainty(source, findings, instruments)

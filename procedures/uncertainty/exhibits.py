@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from analysis.uncertainty import Budget
 from labstore.exhibits import Cell, Chapter, Exhibit, Fact, Note, Phrase, Scale, Table
 from labstore.kinds import COUNT, PERCENT, RATIO
@@ -46,19 +48,23 @@ def with_uncertainty(findings: Findings, uncertainty: Uncertainty) -> Findings:
     classified = bool(findings.results.get("friction_code"))
     headline = stated(findings.headline, uncertainty.budgets, classified=classified)
     summary = stated(findings.summary, uncertainty.budgets, classified=False)
-    return replace(
-        findings,
-        headline=headline,
-        summary=[*summary, Fact("Uncertainty", "± is U, for about 95 %", caveat)]
-        if [*headline, *summary] != [*findings.headline, *findings.summary]
-        else [*summary, Fact("Uncertainty", _range_of_rows(uncertainty), caveat)],
-        chapters=[*findings.chapters, _chapter(uncertainty)],
+    headline, summary = (
+        [_of_a_row(f, findings, uncertainty) for f in facts] for facts in (headline, summary)
     )
+    shown = [*headline, *summary] != [*findings.headline, *findings.summary]
+    fact = Fact("Uncertainty", "± is U, for about 95 %" if shown else "see its chapter", caveat)
+    chapters = [*findings.chapters, _chapter(uncertainty)]
+    return replace(findings, headline=headline, summary=[*summary, fact], chapters=chapters)
 
 
-def _range_of_rows(uncertainty: Uncertainty) -> Phrase:
-    widest = max(budget.expanded for budget in uncertainty.budgets.values())
-    return "µ ± ", Quantity(widest, RATIO, 4), " or less, for about 95 %"
+def _of_a_row(fact: Fact, findings: Findings, uncertainty: Uncertainty) -> Fact:
+    """A fact that shows one row's mu, such as a section's, gains that row's ± U."""
+    if isinstance(fact.value, Quantity) and fact.value.kind is RATIO and "µ" in fact.label:
+        for path, expanded in uncertainty.rows.items():
+            same = (ResultKey(path).values_in(findings.results) == fact.value.value) & np.isfinite(expanded)
+            if same.any():
+                return replace(fact, value=plus_minus(fact.value, float(expanded[same].max())))
+    return fact
 
 
 def stated(facts: Sequence[Fact], budgets: Mapping[str, Budget], *, classified: bool) -> list[Fact]:
@@ -115,10 +121,20 @@ def _chapter(uncertainty: Uncertainty) -> Chapter:
             [_capitalised(label_of(used.name)), used.stated, used.accuracy.coverage_factor, used.basis]
             for used in uncertainty.instruments
         ],
-        "A share is one of the reading.",
+        "A percentage is a share of the reading.",
     )
     exhibits: list[Exhibit] = [Note("", [f"{METHOD} {uncertainty.scatter}", SCOPE]), inputs]
-    for key, budget in uncertainty.budgets.items():
-        label = ResultKey(key).label
-        exhibits.append(budget_table(f"{label}: the least certain one" if "." in key else label, budget))
-    return Chapter("Uncertainty", exhibits)
+    exhibits += [budget_table(ResultKey(key).label, budget) for key, budget in uncertainty.budgets.items()]
+    return Chapter("Uncertainty", [*exhibits, *_rows_table(uncertainty)])
+
+
+def _rows_table(uncertainty: Uncertainty) -> list[Table]:
+    known = {path: expanded[np.isfinite(expanded)] for path, expanded in uncertainty.rows.items()}
+    rows: list[list[Cell]] = [
+        [ResultKey(path).label, len(each), *np.quantile(each, [0, 0.5, 1]).tolist()]
+        for path, each in known.items()
+        if len(each)
+    ]
+    sizes = (Scale(label, RATIO, 4) for label in ("Least U", "Median U", "Greatest U"))
+    columns = [Scale("Result"), Scale("Values", COUNT), *sizes]
+    return [Table("Single values", columns, rows)] if rows else []

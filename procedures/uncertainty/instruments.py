@@ -22,12 +22,10 @@ INPUTS: Mapping[str, Kind] = {
     "torque": kinds.TORQUE,
     "pressure": kinds.PRESSURE,
     "temperature": kinds.TEMPERATURE_DIFFERENCE,
-    "speed": kinds.ROTATION,
     "mu": kinds.RATIO,
     "radius": kinds.LENGTH,
     "piston_area": kinds.AREA,
     "threshold_pressure": kinds.PRESSURE,
-    "inertia": kinds.INERTIA,
 }
 
 

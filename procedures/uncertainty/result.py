@@ -19,7 +19,7 @@ class Uncertainty:
 
     @property
     def evaluated(self) -> bool:
-        return bool(self.budgets)
+        return bool(self.budgets or self.rows)
 
     def document(self) -> dict[str, Any]:
         return {

@@ -8,8 +8,10 @@ import pytest
 
 from labstore.opening import open_source
 from procedures.evaluation import evaluate, evaluate_source
+from procedures.uncertainty.instruments import Instruments
+from procedures.uncertainty.j661 import j661_uncertainty
 from sample_data import sample
-from tests.chase_logs import log, saved, schedule, sheet, true_mu
+from tests.chase_logs import NORMAL_MU, log, saved, schedule, sheet, true_mu
 from tests.commands import call
 from tests.sheets import UNCERTAINTY, flat_sheet, written
 
@@ -63,22 +65,26 @@ def test_j661_agrees_with_monte_carlo(tmp_path, key, points):
 
 
 def test_the_interval_covers_the_truth_as_often_as_it_says(tmp_path):
-    """Whole sheets with drawn errors and scatter go through the evaluation."""
-    random, exact, covered = np.random.default_rng(5), sheet(), 0
-    source = open_source(saved(exact, tmp_path), written(tmp_path / "setup.toml", UNCERTAINTY))
-    truth = np.mean([true_mu(*point) for point in NORMAL])
-    for _ in range(400):
+    """Whole sheets are drawn, with their instruments' errors and a scatter that the budget must find."""
+    exact = evaluate(saved(sheet(), tmp_path), "j661", written(tmp_path / "setup.toml", UNCERTAINTY))
+    random, readings, covered = np.random.default_rng(5), exact.results["readings"], 0
+    instruments = Instruments(exact.source)
+    for _ in range(600):
         of_load, of_friction, of_temperature = random.standard_normal(3)
-        mu = (exact["mu"].to_numpy() - 0.0003 * 1.8 * of_temperature) + random.normal(0, 0.006, len(exact))
-        mu *= (1 + 0.005 * of_friction) / (1 + 0.005 * of_load)
-
-        def load(roles, mu=mu):
-            data = source.loader(roles)
-            return replace(data, signals=type(data.signals)({**data.signals.channels, "mu": mu}))
-
-        budget = evaluate_source(replace(source, loader=load), "j661").uncertainty.budgets["normal_mu"]
-        covered += abs(budget.value - truth) <= budget.expanded
-    assert 0.93 <= covered / 400 <= 0.98
+        mu = {}
+        for point in ((reading["section"], reading["point_degF"]) for reading in readings):
+            scattered = true_mu(point[0], point[1] + 1.8 * of_temperature) + random.normal(0, 0.006)
+            mu[point] = scattered * (1 + 0.005 * of_friction) / (1 + 0.005 * of_load)
+        results = {
+            "readings": [
+                reading | {"mu": value} for reading, value in zip(readings, mu.values(), strict=True)
+            ],
+            "normal_mu": np.mean([mu[point] for point in NORMAL]),
+            "hot_mu": None,
+        }
+        drawn = j661_uncertainty(exact.source, replace(exact.findings, results=results), instruments, LOAD)
+        covered += abs(results["normal_mu"] - NORMAL_MU) <= drawn.budgets["normal_mu"].expanded
+    assert 0.935 <= covered / 600 <= 0.975
 
 
 def test_a_ten_minute_value_counts_once_and_owes_nothing_to_the_thermocouple(tmp_path):
@@ -93,7 +99,8 @@ def test_a_ten_minute_value_counts_once_and_owes_nothing_to_the_thermocouple(tmp
 
 def test_a_torque_at_a_radius_agrees_with_monte_carlo(tmp_path):
     table = pd.DataFrame({"Time [s]": np.arange(5000), "Torque [Nm]": 0.3, "Load [N]": 50.0})
-    setup = 'sliding_radius = "15 mm"\n[uncertainty]\ntorque = "0.004 Nm"\nnormal_force = "1 %"\nradius = "0.2 mm"'
+    setup = 'sliding_radius = "15 mm"\n'
+    setup += '[uncertainty]\ntorque = "0.004 Nm"\nnormal_force = "1 %"\nradius = "0.2 mm"'
     of_torque, of_load, of_radius = errors(3)
     drawn = (0.3 + 0.002 * of_torque) / (50 + 0.25 * of_load) / (0.015 + 0.0001 * of_radius)
     budget = budgets(saved(table, tmp_path), setup, tmp_path, "drag")["mean_mu"]

@@ -1,0 +1,139 @@
+"""The tables and charts that every review of several tests has."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from labstore.errors import InputError
+from labstore.exhibits import Cell, Chapter, Chart, Note, Phrase, Scale, Style, Table, text_of
+from labstore.kinds import RATIO
+from labstore.recording.format import Origin
+from labstore.units import Quantity
+from procedures.j661.code import decimals_for
+from procedures.result_keys import ResultKey, key_among
+from procedures.reviews.outcome import Outcome
+from procedures.reviews.review import listed
+from procedures.uncertainty.exhibits import plus_minus
+from procedures.uncertainty.j661 import MEANS
+from procedures.uncertainty.result import is_mu
+
+_J661_FIGURES = ("normal_mu", "hot_mu", "second_fade_percent", "thickness_loss_m", "mass_loss_kg")
+_WEAR = re.compile(r"(wear\.)?\w+_loss_(m|kg)|\w*(wear|volume)\w*")
+
+
+def chosen_keys(outcomes: Sequence[Outcome], wanted: Sequence[str] = ()) -> list[ResultKey]:
+    """Those that were asked for, or else mu and wear as far as any test has them."""
+    paths = list(dict.fromkeys(path for outcome in outcomes for path in outcome.figures))
+    if wanted:
+        return [ResultKey(path) for path in dict.fromkeys(wanted) if path in paths]
+    known = [path for path in paths if any(outcome.figures.get(path) is not None for outcome in outcomes)]
+    if "hot_mu" in paths:
+        return [ResultKey(path) for path in _J661_FIGURES if path in known or path in MEANS]
+    mus = [path for path in known if is_mu(path)]
+    mus = [path for path in mus if "." not in path] or mus
+    wear = [path for path in known if _WEAR.fullmatch(path)]
+    return [ResultKey(path) for path in [*mus[:3], *wear[:2]]]
+
+
+def require_keys(outcomes: Sequence[Outcome], wanted: Sequence[str]) -> None:
+    if not outcomes:
+        raise InputError("There is no test to work on. Name recordings, data files or a folder of them.")
+    paths = list(dict.fromkeys(path for outcome in outcomes for path in outcome.figures))
+    for path in wanted:
+        key_among(path, paths, "--result")
+
+
+def figure_cell(outcome: Outcome, key: ResultKey) -> Cell:
+    value = outcome.figures.get(key.path)
+    if value is None or key.kind is not RATIO:
+        return value
+    mu = Quantity(value, RATIO, decimals_for(value) if key.path in MEANS else None)
+    budget = outcome.budgets.get(key.path)
+    return plus_minus(mu, budget.expanded) if budget else mu
+
+
+def tests_tables(tests: Mapping[int, Outcome], keys: Sequence[ResultKey], title: str) -> list[Table]:
+    """Each test's standing with its first results, and the others in as many tables as fit a page."""
+    outcomes = list(tests.values())
+    coded, judged = any(o.readings for o in outcomes), any(o.judgement for o in outcomes)
+    figures = figures_table(tests, keys[:2], title)
+    labels = ("Data", "Conformance", *["Verdict"] * judged, *["Code"] * coded)
+    rows = [
+        [
+            *row[:2],
+            outcome.origin.upper() if outcome.origin is Origin.SIMULATED else outcome.origin.value,
+            outcome.conformance.value if outcome.is_sound else outcome.conformance.upper(),
+            *[outcome.judgement.verdict.upper() if outcome.judgement else None] * judged,
+            *[outcome.code] * coded,
+            *row[2:],
+        ]
+        for outcome, row in zip(outcomes, figures.rows, strict=True)
+    ]
+    columns = [*figures.columns[:2], *map(Scale, labels), *figures.columns[2:]]
+    further = (figures_table(tests, keys[n : n + 4], "Further results") for n in range(2, len(keys), 4))
+    return [replace(figures, columns=columns, rows=rows), *further]
+
+
+def figures_table(tests: Mapping[int, Outcome], keys: Sequence[ResultKey], title: str) -> Table:
+    rows = [
+        [str(n), outcome.name, *(figure_cell(outcome, key) for key in keys)] for n, outcome in tests.items()
+    ]
+    pairs = [(outcome, key.path) for outcome in tests.values() for key in keys]
+    stated = [path in o.budgets for o, path in pairs if is_mu(path) and o.figures.get(path) is not None]
+    captions = {
+        "± is the expanded uncertainty U, for about 95 %.": any(stated),
+        "Where µ has no ±, its uncertainty was not evaluated.": not all(stated),
+        "A result that each application has is given as its mean over the test.": any(
+            path in outcome.of_rows for outcome, path in pairs
+        ),
+    }
+    caption = " ".join(sentence for sentence, applies in captions.items() if applies)
+    return Table(title, [Scale("No."), Scale("Test"), *(key.scale() for key in keys)], rows, caption)
+
+
+def overlay(tests: Mapping[int, Outcome], groups: Mapping[int, str] | None = None) -> list[Chart]:
+    """Each test's curve on one chart. With `groups`, the tests of a group share a colour and a label."""
+    curves = {number: outcome.curve for number, outcome in tests.items() if outcome.curve}
+    if not curves:
+        return []
+    first = next(iter(curves.values()))
+    curves = {n: curve for n, curve in curves.items() if curve.x.label == first.x.label}
+    labels = groups or {n: f"{n}: {tests[n].name}{simulated_mark([tests[n]])}" for n in curves}
+    names = list(dict.fromkeys(labels[number] for number in curves))
+    series, seen = [], set()
+    for number, curve in curves.items():
+        label, own = labels[number], curve.series[0]
+        style = Style.LINE if len(curves) > 12 and own.style is Style.LINE_AND_POINTS else own.style
+        named = label not in seen and len(names) <= 16
+        series.append(replace(own, label=label if named else "", colour=names.index(label), style=style))
+        seen.add(label)
+    return [replace(first, series=series)]
+
+
+def simulated_mark(outcomes: Sequence[Outcome]) -> str:
+    simulated = [outcome.origin is Origin.SIMULATED for outcome in outcomes]
+    return " (SIMULATED)" if all(simulated) else " (partly SIMULATED)" if any(simulated) else ""
+
+
+def closing_chapters(outcomes: Sequence[Outcome]) -> list[Chapter]:
+    """Each deviation and note once, with the tests that have it, and then the tests' sources."""
+    notes: dict[str, list[int]] = {}
+    for number, outcome in enumerate(outcomes, start=1):
+        for text in dict.fromkeys(map(text_of, (*outcome.deviations, *outcome.warnings))):
+            notes.setdefault(text, []).append(number)
+    paragraphs: list[Phrase] = [f"{listed(numbers).capitalize()}: {text}" for text, numbers in notes.items()]
+    notes_part = [Chapter("Deviations and notes", [Note("", paragraphs)])] if paragraphs else []
+    return [*notes_part, *_sources_chapter(outcomes)]
+
+
+def _sources_chapter(outcomes: Sequence[Outcome]) -> list[Chapter]:
+    """Only where the names in the other tables do not tell which source a test is."""
+    sources = [outcome.run_id or outcome.path.name for outcome in outcomes]
+    if sources == [outcome.name for outcome in outcomes] and len(set(sources)) == len(sources):
+        return []
+    rows: list[list[Cell]] = [
+        [str(number), o.name, source, o.started.date().isoformat() if o.started else None, o.sha256[:12]]
+        for number, (o, source) in enumerate(zip(outcomes, sources, strict=True), start=1)
+    ]
+    columns = [Scale(label) for label in ("No.", "Test", "Run or file", "Date", "SHA-256 begins")]
+    return [Chapter("Sources", [Table("", columns, rows)])]

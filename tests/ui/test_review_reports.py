@@ -1,0 +1,76 @@
+import pytest
+from pypdf import PdfReader
+
+from sample_data import sample
+from tests.commands import call
+from tests.sheets import UNCERTAINTY, five_sheets, flat_sheet, written
+
+SPEC = 'name = "ACME <b>1"\nprocedure = "j661"\ndecision_rule = "simple"\nfriction_code = "FF"\n'
+
+
+@pytest.fixture
+def issue(tmp_path):
+    """The text of each page of a report that has been issued and verified."""
+
+    def run(*arguments, status=0):
+        out = tmp_path / "report.pdf"
+        done = call(*arguments, "--out", out, "--json")
+        assert done.status == status, done.err
+        assert done.json["report"]["number"]
+        verified = call("verify", out)
+        assert verified.status == 0, verified.out + verified.err
+        return [" ".join(page.extract_text().split()) for page in PdfReader(out).pages]
+
+    return run
+
+
+def test_a_failed_qualification_with_a_simulated_test(issue, tmp_path):
+    sheets = five_sheets(tmp_path, point=("second_fade", 350), readings=[0.4, 0.2, 0.4, 0.4, 0.4])
+    pages = issue("qualify", *sheets[:4], sample("j661_organic"), status=1)
+    assert all(
+        words in pages[0] for words in ("Verdict FAIL", "Friction code FF", "MIXED DATA", "test 2 at 350")
+    )
+    assert all("SIMULATED" in page for page in pages)
+
+
+def test_a_refused_qualification_writes_nothing(tmp_path, home):
+    sheets = five_sheets(tmp_path)
+    assert call("qualify", *sheets[:4], sheets[0], "--out", tmp_path / "report.pdf").status == 2
+    assert not list(home.iterdir())
+    assert not (tmp_path / "report.pdf").exists()
+
+
+def test_page_one_has_the_uncertainty_and_the_doubt_of_the_class(issue, tmp_path):
+    source, setup = flat_sheet(tmp_path / "near.csv", 0.352), written(tmp_path / "setup.toml", UNCERTAINTY)
+    page = issue("report", source, "--procedure", "j661", "--setup", setup)[0]
+    assert "0.3520 ± 0.00" in page
+    assert "F, but E is within the uncertainty" in page
+    assert "not evaluated" in issue("report", source, "--procedure", "j661")[0]
+
+
+def test_a_specifications_verdict_is_on_page_one(issue, tmp_path):
+    spec, low = written(tmp_path / "spec.toml", SPEC), flat_sheet(tmp_path / "low.csv", 0.3)
+    pages = issue("report", low, "--spec", spec, "--procedure", "j661", status=1)
+    assert "FAIL The test does not meet ACME <b>1" in pages[0]
+    assert "Simple acceptance" in " ".join(pages)
+    both = issue(
+        "report", flat_sheet(tmp_path / "good.csv"), low, "--spec", spec, "--procedure", "j661", status=1
+    )
+    assert "ACME <b>1 is not met by test 2" in both[0]
+
+
+def test_report_compares_any_sources(issue, tmp_path):
+    cut = flat_sheet(tmp_path / "cut.csv", at={("second_fade", 650): None})
+    pages = issue("report", cut, cut, sample("j661_organic"), "--procedure", "j661")
+    assert "Comparison of runs" in pages[0]
+    assert all("INCOMPLETE" in page for page in pages)
+
+
+def test_folders_are_compared_and_charted(issue, tmp_path):
+    old, new = tmp_path / "old", tmp_path / "new"
+    five_sheets(old, [0.400, 0.402, 0.399, 0.401, 0.400])
+    five_sheets(new, [0.42, 0.421, 0.419, 0.422, 0.423])
+    assert "2: new 5 0.4210" in issue("compare", old, new, "--by", "folder", "--procedure", "j661")[0]
+    spec = written(tmp_path / "spec.toml", SPEC)
+    page = issue("trend", old, new, "--baseline", 5, "--spec", spec)[0]
+    assert all(words in page for words in ("SIGNALS", "Cpk", "beyond a control limit"))
