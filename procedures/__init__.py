@@ -10,11 +10,13 @@ _PUBLIC = {
     "evaluation": ("evaluate",),
     "parameters": ("Parameters", "amount", "choice", "count"),
     "scripts": ("own_procedure",),
+    "steps.clutch": ("Breakaway", "Engage", "Slip"),
     "steps.conditions": ("Elapsed", "Speed", "Temperature"),
     "steps.friction": ("Apply", "Drag"),
     "steps.groups": ("Repeat", "Section"),
     "steps.measure": ("Measure",),
     "steps.setpoints": ("Ramp", "Set", "Wait", "WaitUntil"),
+    "steps.stop": ("AntiLockStop", "Halt", "Stop"),
     "steps.thermal": ("Cool", "Heat"),
 }
 _MODULE_OF = {name: module for module, names in _PUBLIC.items() for name in names}

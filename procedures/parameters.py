@@ -16,6 +16,7 @@ _USUAL_KINDS = (
     *(kinds.TIME, kinds.TEMPERATURE, kinds.ROTATION, kinds.FORCE, kinds.PRESSURE, kinds.TORQUE, kinds.LENGTH),
     *(kinds.VELOCITY, kinds.ACCELERATION, kinds.INERTIA, kinds.FREQUENCY, kinds.RATIO),
 )
+_AMBIGUOUS = {"%": kinds.PERCENT, "g": kinds.ACCELERATION, "Hz": kinds.FREQUENCY}
 
 
 class Standing(StrEnum):
@@ -50,9 +51,7 @@ def amount(
 ) -> Parameter[Quantity]:
     """A quantity with a unit. Without `kind`, the default's unit says what it measures."""
     unit = split_quantity(default)[1]
-    found = kind or (
-        kinds.PERCENT if unit == "%" else next((k for k in _USUAL_KINDS if is_unit(unit, k)), None)
-    )
+    found = kind or _AMBIGUOUS.get(unit) or next((k for k in _USUAL_KINDS if is_unit(unit, k)), None)
     if found is None:
         raise InputError(f'The unit of "{default}" is not known.')
 

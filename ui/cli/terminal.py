@@ -2,7 +2,9 @@
 
 import json
 import re
+import sys
 from collections.abc import Sequence
+from itertools import islice
 
 from rich import box
 from rich.console import Console
@@ -29,7 +31,11 @@ def say(phrase: Phrase, system: UnitSystem = UnitSystem.SI, style: str = "", *, 
 
 
 def print_json(document: object) -> None:
-    print(json.dumps(document, indent=2, allow_nan=False))
+    """In pieces, because a result may have 50,000 rows."""
+    pieces = json.JSONEncoder(indent=2, allow_nan=False).iterencode(document)
+    while text := "".join(islice(pieces, 50_000)):
+        sys.stdout.write(text)
+    print()
 
 
 def print_facts(facts: Sequence[Fact], system: UnitSystem) -> None:
