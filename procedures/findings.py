@@ -47,6 +47,7 @@ class Findings:
     headline: Sequence[Fact]  # the answer, most important first
     data: Data
     audited: bool = False  # whether the data could be held against a schedule
+    scheduled: bool = True  # False where only the standard's demands on the machine were checked
     deviations: Sequence[Deviation] = ()
     warnings: Sequence[Phrase] = ()
     summary: Sequence[Fact] = ()  # lesser figures for the first page
