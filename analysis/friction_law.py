@@ -1,7 +1,7 @@
 """Mu as a curve in temperature times powers of pressure and speed, fitted to measured points."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -182,7 +182,17 @@ def fit_friction_law(points: Points) -> FrictionLaw | None:
         )
         for curve, parameters in solved.items()
     }
-    return FrictionLaw(min(fits, key=lambda curve: fits[curve].criterion), fits, points, used, references)
+    law = FrictionLaw(min(fits, key=lambda curve: fits[curve].criterion), fits, points, used, references)
+    if law.curve is FADE and len(fits) > 1 and not _is_held(law, size):
+        del fits[FADE]
+        return replace(law, curve=min(fits, key=lambda curve: fits[curve].criterion), fits=fits)
+    return law
+
+
+def _is_held(law: FrictionLaw, size: float) -> bool:
+    """A fade that falls between two points fits them well, but they do not hold it: its band is vast."""
+    margins = law.band(law.grid)[1]
+    return bool(margins.max() <= max(5 * np.median(margins), 0.1 * size))
 
 
 def _usable(points: Points) -> Points:

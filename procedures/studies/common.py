@@ -29,7 +29,7 @@ def never_fatal(key: str, subject: str) -> Callable[[Callable[P, Study]], Callab
                     return study(*arguments, **options)
             except InputError:
                 raise
-            except (ArithmeticError, ValueError) as error:
+            except (ArithmeticError, LookupError, ValueError) as error:
                 return Study({key: None}, warnings=[f"{subject} could not be worked out ({error})."])
 
         return guarded

@@ -107,6 +107,11 @@ def test_the_start_of_a_fade_gives_its_onset_but_not_its_depth():
     assert "cannot fix the fade's full depth" in found["remarks"][0]
 
 
+def test_a_step_between_two_points_is_no_fade_curve():
+    found = fitted(np.linspace(93, 343, 10), np.r_[[0.45] * 5, [0.35] * 5])
+    assert max(at["high"] - at["low"] for at in found["band"]) < 0.2
+
+
 def test_the_band_ends_where_the_data_do():
     temperature = np.linspace(100, 300, 20)
     law = fit_friction_law(Points(temperature, true_mu(temperature), {}))
