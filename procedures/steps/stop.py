@@ -47,6 +47,7 @@ RELEASE_LEAD = 0.08  # s by which the release is early, because the pressure tak
 UNLIMITED_SHARE = 0.9  # of the rig's own limit, where a stop names no pressure limit
 CYCLES_PER_PERIOD = 5  # the fewest control cycles that can draw an anti-lock sawtooth
 CRAWL = 1.0  # rad/s
+_LONGEST_WAIT = WARM_UP_TIME_LIMIT + SPEED_TIME_LIMIT + TEMPERATURE_TIME_LIMIT
 _LAST_START = "start of the last stop"
 _DEFAULT_TOLERANCES = StopTolerances()
 
@@ -140,8 +141,7 @@ class Stop(Step):
     def timing(self) -> Timing:
         longest = SPEED_TIME_LIMIT + STOP_TIME_LIMIT + PAUSE
         if self.target.start_temperature_degC is not None:
-            waits = WARM_UP_TIME_LIMIT + SPEED_TIME_LIMIT + TEMPERATURE_TIME_LIMIT
-            return Timing(USUAL_TIME + USUAL_COOLING_TIME, longest + waits)
+            return Timing(USUAL_TIME + USUAL_COOLING_TIME, longest + _LONGEST_WAIT)
         cycle = self.target.cycle_time_s or 0.0
         return Timing(max(cycle, USUAL_TIME), longest + cycle)
 
@@ -215,6 +215,33 @@ class AntiLockStop(Stop):
         if rate < 1 or not 0 < share <= 0.9:
             raise InputError("An anti-lock stop takes 1 Hz or more, and a depth above 0 and up to 90 %.")
         freeze(self, target=replace(self.target, modulation_Hz=rate, modulation_depth=share))
+
+
+@dataclass(frozen=True, init=False)
+class ReachStart(Step):
+    """Hold a shaft's speed, and end as the brake cools through a temperature, as a stop begins."""
+
+    temperature: float
+    speed: float
+    warm_up_pressure: float
+
+    def __init__(self, temperature: Amount, *, speed: Amount, warm_up_pressure: Amount) -> None:
+        freeze(self, temperature=si(temperature, TEMPERATURE, "temperature"))
+        freeze(self, speed=si(speed, Role.SPEED.kind, "speed"))
+        freeze(self, warm_up_pressure=si(warm_up_pressure, PRESSURE, "warm_up_pressure"))
+
+    def describe(self) -> Phrase:
+        return "Cool to ", Quantity(self.temperature, TEMPERATURE)
+
+    def timing(self) -> Timing:
+        return Timing(90.0, _LONGEST_WAIT + SPEED_TIME_LIMIT)
+
+    def needs(self) -> Needs:
+        setpoints = [(Role.SPEED, self.speed), (Role.PRESSURE, self.warm_up_pressure)]
+        return Needs(setpoints, [(Role.TEMPERATURE, self.temperature)])
+
+    def run(self, context: Context) -> Cycles:
+        return reach_start(context.rig, self.speed, self.temperature, self.warm_up_pressure)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """What a stop is asked to do: stated in a vehicle's or a shaft's terms, and stored as an `Expected`."""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Self
 
 from labstore.errors import InputError
@@ -13,6 +13,7 @@ from procedures.steps.base import Amount, si
 
 VEHICLE_SPEED = Kind("vehicle speed", "m/s", Shown("km/h", 1), Shown("mph", 1), VELOCITY.spellings)
 LINE_PRESSURE = Kind("pressure", "Pa", Shown("bar", 1), Shown("psi", 0), Role.PRESSURE.kind.spellings)
+DECELERATION = replace(ACCELERATION, name="deceleration")
 
 STOP = "stop"
 
@@ -53,7 +54,14 @@ class StopTarget:
             return Quantity(self.pressure_Pa, LINE_PRESSURE)
         if self.torque_Nm:
             return Quantity(self.torque_Nm, Role.TORQUE.kind)
-        return Quantity(self.deceleration_m_s2 or 0.0, ACCELERATION)
+        return Quantity(self.deceleration_m_s2 or 0.0, DECELERATION)
+
+    @property
+    def pressure_range(self) -> tuple[float, float]:
+        """The lowest and the highest pressure that a stop under pressure control may be made at."""
+        if self.lowest_pressure_Pa and self.pressure_limit_Pa:
+            return self.lowest_pressure_Pa, self.pressure_limit_Pa
+        return self.level.value, self.level.value
 
     def shaft_speeds(self, setup: Setup) -> tuple[float, float]:
         radius = _rolling_radius(setup) if self.is_vehicle_speed else 1.0

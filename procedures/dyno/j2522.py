@@ -1,0 +1,209 @@
+"""Evaluating an AK Master: the summary of each section, and the charts that the trade reads it by."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from labstore.exhibits import Cell, Chapter, Chart, Exhibit, Fact, Guide, Phrase, Scale, Series, Style, Table
+from labstore.kinds import COUNT, RATIO, TEMPERATURE
+from labstore.source import Source
+from labstore.units import Quantity
+from procedures.audit.ending import is_unfinished
+from procedures.dyno.exhibits import MU, Numbered, in_stop_chart, series_chart, stop_table
+from procedures.dyno.j2522_schedule import (
+    BEDDING,
+    CHARACTERISTIC,
+    MOTORWAY_SHARES,
+    SPEED_PAIRS,
+    J2522Parameters,
+    schedule,
+)
+from procedures.dyno.matching import Matching, due_stops, match
+from procedures.dyno.readings import Braking
+from procedures.dyno.rows import column, in_sections, quantity, statistic
+from procedures.dyno.series import StopSeries, read_source, series_findings, stop_series
+from procedures.dyno.shared_studies import fade_cycle, shared_studies
+from procedures.findings import Findings
+from procedures.procedure import Plan, Procedure
+from procedures.steps.groups import section_title
+from procedures.steps.stop_target import LINE_PRESSURE, VEHICLE_SPEED
+
+METHOD = (
+    "A section's µ is the mean of its stops' means by time. Nominal µ is that mean over the three "
+    "characteristic and the three recovery sections, and minimum µ is the lowest stop's mean after the "
+    "burnish. Both definitions are this program's own, and neither is given for an incomplete test."
+)
+_STRIPS = {
+    "Characteristic, speed and pressure": ("characteristic_1", "characteristic_3"),
+    "First fade and temperature": ("fade_1", "hot_pressure_line"),
+    "Second fade": ("recovery_2", "recovery_3"),
+}
+
+
+def evaluate_j2522(source: Source, plan: Plan[J2522Parameters]) -> Findings:
+    traces, applications = read_source(source, plan.parameters)
+    matching = match(applications, due_stops(plan.expected), source.setup.rolling_radius)
+    matching, warnings = _with_top_speed_as_run(source, plan, matching)
+    if matching.pairs and not matching.is_labelled:
+        warnings.append(
+            "The log has no section labels that are known. Sections were found from each stop's speeds, "
+            "level and temperature."
+        )
+    series = stop_series(traces, applications, matching)
+    findings, stops = series_findings(series, plan.parameters), series.stops
+    sections = list(dict.fromkeys(due.section for due in matching.schedule))
+    bedded = in_sections(stops, *(name for name in sections if name not in BEDDING))
+    finished = not is_unfinished(source) and not any(d.unfinished for d in findings.deviations)
+    nominal = statistic(np.mean, in_sections(stops, *CHARACTERISTIC)) if finished else None
+    lowest = statistic(np.min, bedded) if finished else None
+    lowest_in = next((section_title(stop.section).lower() for stop in bedded if stop.mu == lowest), "")
+    summaries = {name: _summary(name, in_sections(stops, name)) for name in sections}
+    remark = "" if finished else "none: the test is incomplete"
+    findings = replace(
+        findings,
+        results={"nominal_mu": nominal, "min_mu": lowest, "sections": [*summaries.values()], **findings.results},
+        headline=[
+            Fact("Nominal µ", quantity(nominal, RATIO), remark or "characteristic and recovery stops"),
+            Fact("Minimum µ", quantity(lowest, RATIO), remark or (lowest_in and f"in {lowest_in}")),
+            Fact("Cold µ", quantity(summaries["cold"]["mean_mu"], RATIO)),
+        ],
+        summary=[
+            *(Fact(f"Fade {n}, lowest µ", quantity(summaries[f"fade_{n}"]["min_mu"], RATIO)) for n in (1, 2)),
+            *findings.summary,
+        ],
+        warnings=[*findings.warnings, *warnings],
+        overview=_overview(series, sections) if stops else None,
+        chapters=_chapters(series, matching, summaries) if stops else [],
+        method=[*findings.method, METHOD],
+    )
+    fades = [
+        fade_cycle(f"Fade {n}", in_sections(stops, f"fade_{n}"), in_sections(stops, recovery))
+        for n, recovery in ((1, "recovery_1"), (2, "recovery_3"))
+    ]
+    studies = shared_studies(
+        source, traces, stops, applications, bedded=bedded, fades=fades, reference_section="characteristic_1"
+    )
+    return findings.joined_by(*studies)
+
+
+def _with_top_speed_as_run(
+    source: Source, plan: Plan[J2522Parameters], matching: Matching
+) -> tuple[Matching, list[Phrase]]:
+    """Another lab's vehicle has its own top speed. Unless the setup states it, the log must tell."""
+    radius = source.setup.rolling_radius
+    if plan.was_meant_for(source) or "top_speed" in source.setup.parameters or not radius:
+        return matching, []
+    pairs, warnings = list(matching.pairs), list[Phrase]()
+    for place, (stop, due) in enumerate(pairs):
+        if (due.section, due.number) == ("motorway", 2):
+            top = stop.initial_speed * radius / MOTORWAY_SHARES[0]
+            initial, final = (share * top for share in MOTORWAY_SHARES)
+            pairs[place] = stop, replace(due, target=replace(due.target, initial_speed=initial, final_speed=final))
+            warnings.append(
+                (
+                    *("The second motorway stop implies a top speed of ", Quantity(top, VEHICLE_SPEED, 0)),
+                    ". To audit that, give top_speed under [parameters] in the setup file.",
+                )
+            )
+    return replace(matching, pairs=pairs), warnings
+
+
+def _summary(section: str, stops: Sequence[Braking]) -> dict[str, Any]:
+    return {
+        "section": section,
+        "stops": len(stops),
+        "mean_mu": statistic(np.mean, stops),
+        "distance_mean_mu": statistic(np.mean, stops, "distance_mu"),
+        "min_mu": statistic(np.min, stops),
+        "max_mu": statistic(np.max, stops),
+        "mean_pressure_Pa": statistic(np.mean, stops, "pressure"),
+        "peak_pressure_Pa": statistic(np.max, stops, "peak_pressure"),
+        "peak_temperature_degC": statistic(np.max, stops, "peak_temperature"),
+    }
+
+
+def _section_guides(stops: Numbered, sections: Sequence[str]) -> list[Guide]:
+    """Each section's first stop, labelled with its number where there is room."""
+    guides = []
+    for section, group in groupby((one for one in stops if one[1].section), key=lambda one: one[1].section):
+        numbers = [number for number, _ in group]
+        label = str(sections.index(section) + 1) if len(numbers) >= 0.025 * len(stops) else ""
+        guides.append(Guide(label, x=numbers[0] - 0.5))
+    return guides
+
+
+def _overview(series: StopSeries, sections: Sequence[str]) -> Chart:
+    guides = _section_guides(series.numbered, sections)
+    caption = "Dashed lines part the sections, which are numbered as in the summary."
+    return series_chart(series.stops, "Overview", guides=guides, caption=caption)
+
+
+def _chapters(series: StopSeries, matching: Matching, summaries: dict[str, dict[str, Any]]) -> list[Chapter]:
+    sections = list(summaries)
+    summary: list[Exhibit] = [_summary_table(summaries)]
+    strips = []
+    if statistic(np.mean, series.stops) is not None:
+        summary += _pressure_charts(matching)
+        for title, (first, last) in _STRIPS.items():
+            wanted = sections[sections.index(first) : sections.index(last) + 1]
+            if stops := [one for one in series.numbered if one[1].section in wanted]:
+                strips.append(in_stop_chart(series.traces, stops, title, _section_guides(stops, sections)))
+    chapters = [Chapter("Section summary", summary)]
+    if strips:
+        chapters.append(Chapter("Friction within each stop", strips, own_page=True))
+    bedded = [one for one in series.numbered if one[1].section not in BEDDING]
+    caption = "The green and burnish stops are in the JSON result." if bedded else ""
+    table = stop_table(bedded or series.numbered, series.traces.setup.rolling_radius, caption)
+    return [*chapters, Chapter("Stops", [table])]
+
+
+def _summary_table(summaries: dict[str, dict[str, Any]]) -> Table:
+    columns = {
+        "stops": Scale("Stops", COUNT),
+        "mean_mu": Scale("µ by time", RATIO),
+        "distance_mean_mu": Scale("µ by distance", RATIO),
+        "min_mu": Scale("Lowest µ", RATIO),
+        "max_mu": Scale("Highest µ", RATIO),
+        "peak_pressure_Pa": Scale("Peak pressure", LINE_PRESSURE),
+        "peak_temperature_degC": Scale("Peak", TEMPERATURE),
+    }
+    rows: list[list[Cell]] = [
+        [f"{number}  {section_title(name)}", *(summary[key] for key in columns)]
+        for number, (name, summary) in enumerate(summaries.items(), start=1)
+    ]
+    return Table("", [Scale("Section"), *columns.values()], rows, "Lowest and highest are of the stops' means.")
+
+
+def _pressure_charts(matching: Matching) -> list[Chart]:
+    def line(label: str, section: str, speed: float | None = None) -> Series:
+        stops = [
+            stop
+            for stop, due in matching.pairs
+            if due.section == section and speed in (None, round(due.target.initial_speed * 3.6))
+        ]
+        return Series(label, column(stops, "pressure"), column(stops, "mu"), Style.LINE_AND_POINTS)
+
+    charts = {
+        "By pressure and speed": [line(f"{v} km/h", "speed_and_pressure", v) for v, _ in SPEED_PAIRS],
+        "Pressure lines": [line("Cool", "pressure_line"), line("Hot", "hot_pressure_line")],
+    }
+    return [
+        Chart(title, Scale("Pressure", LINE_PRESSURE), MU, drawn, half_width=True)
+        for title, lines in charts.items()
+        if (drawn := [one for one in lines if np.isfinite(one.x).any()])
+    ]
+
+
+J2522 = Procedure(
+    name="j2522",
+    title="J2522-style (AK Master) brake effectiveness test",
+    parameters=J2522Parameters,
+    schedule=schedule,
+    evaluate=evaluate_j2522,
+    standing="The section names are those of SAE J2522. Its table follows common knowledge and has not been "
+    "checked against a licensed copy, and the default order of the burnish pressures is this program's own.",
+    idle_interval=1.0,
+)

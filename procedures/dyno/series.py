@@ -1,0 +1,176 @@
+"""What every series of stops gives, whatever its schedule."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from labstore.errors import InputError
+from labstore.exhibits import Fact, Phrase
+from labstore.kinds import COUNT, ENERGY, INERTIA, PERCENT, TEMPERATURE, TIME
+from labstore.roles import Role
+from labstore.source import Source
+from labstore.units import Quantity
+from procedures.dyno.audit import Audit, audit_stops, impossible_friction
+from procedures.dyno.cooling import Cooling, cooling_of
+from procedures.dyno.matching import Matching
+from procedures.dyno.parameters import ReadingParameters, StopParameters
+from procedures.dyno.readings import Braking, Motion, read_applications
+from procedures.dyno.rows import column, known, quantity, statistic, stop_row, total
+from procedures.dyno.traces import Traces, load_traces
+from procedures.findings import Findings
+
+LARGEST_OFFSET = 0.02  # of the lightest application, before a reading with the brake off is warned of
+IDLE_SAMPLES = 20_000
+
+
+def read_source(source: Source, p: ReadingParameters) -> tuple[Traces, list[Braking]]:
+    traces = load_traces(source)
+    applications = read_applications(traces, p)
+    if not applications and source.manifest is None:
+        shown_by = (traces.effort_role or Role.SPEED).label
+        raise InputError(
+            f"{source.path}: the brake was never applied while the shaft turned, as far as the {shown_by} "
+            "shows. Check the columns and their units in the setup file."
+        )
+    return traces, applications
+
+
+def reading_method(p: ReadingParameters) -> list[Phrase]:
+    return [
+        (
+            "Each channel is read through a running median of five samples, and speed and torque without "
+            "their signs. An application lasts while the shaft turns and the pressure (failing that, the "
+            "load, the torque or the deceleration) is above ",
+            *(p.edge_share, " of its level. Its window runs from the first to the last moment at which "),
+            *("either that or the torque is at ", p.steady_share, " of its median, and the speed above "),
+            *(p.slowest_share, " of the initial one."),
+        ),
+        (
+            "Mu is worked out sample by sample from the torque and the actuator's force, by the brake's model. "
+            "Its means are taken over the window, and so are its lowest and highest values, after a moving ",
+            *("mean of ", p.extremes_window, ". Energy is torque times speed, over the whole application."),
+        ),
+    ]
+
+
+STOP_METHOD = (
+    "The mean fully developed deceleration (MFDD) is (vb² − ve²) / (2 (se − sb)), between 80 % and 10 % of the "
+    "initial speed. For a snub that ends above that, they are 80 % and 10 % of the way up from its final speed. "
+    "The cooling time constant is that of Newton's law, fitted to the pause in which the brake cooled the most."
+)
+
+
+@dataclass(frozen=True)
+class StopSeries:
+    traces: Traces
+    applications: Sequence[Braking]  # all that were found
+    stops: Sequence[Braking]  # the results
+    others: Sequence[tuple[str, Braking]]  # the rest, each with its kind
+    audit: Audit
+    cooling: Cooling | None
+
+    @property
+    def numbered(self) -> list[tuple[int, Braking]]:
+        return list(enumerate(self.stops, start=1))
+
+
+def stop_series(
+    traces: Traces, applications: Sequence[Braking], matching: Matching | None, *, allow_drags: bool = False
+) -> StopSeries:
+    """With no schedule to match, every application that slowed the flywheel is a stop."""
+    if matching:
+        strays = [stray for stray in matching.strays if stray.motion is Motion.STOP]
+        stops = sorted([*(stop for stop, _ in matching.pairs), *strays], key=lambda stop: stop.start)
+        audit = audit_stops(traces, matching, allow_drags=allow_drags)
+    else:
+        stops = [replace(a, section=a.label) for a in applications if a.motion is Motion.STOP]
+        audit = Audit(warnings=[wrong.message for wrong in impossible_friction(stops)])
+    taken, warming = ({a.start for a in part} for part in (stops, matching.warm_ups if matching else ()))
+    others = [("warm_up" if a.start in warming else a.motion, a) for a in applications if a.start not in taken]
+    return StopSeries(traces, applications, stops, others, audit, cooling_of(traces, applications))
+
+
+def series_findings(series: StopSeries, p: StopParameters) -> Findings:
+    """The results, summary, audit and method. A procedure adds its own headline and charts."""
+    traces, stops, inertia = series.traces, series.stops, _measured_inertia(series)
+    results: dict[str, Any] = {
+        "stops": [stop_row(number, stop, traces.setup.rolling_radius) for number, stop in series.numbered],
+        "other_applications": [
+            {"kind": kind, "start_s": a.start, "end_s": a.end, "energy_J": known(a.energy)}
+            for kind, a in series.others
+        ],
+        "total_energy_J": total([a for a in series.applications if a.motion is not Motion.CRAWL], "energy"),
+        "peak_temperature_degC": statistic(np.max, series.applications, "peak_temperature"),
+        "cooling_time_constant_s": series.cooling.time_constant if series.cooling else None,
+        "measured_inertia_kg_m2": inertia,
+    }
+    warm_ups = sum(kind == "warm_up" for kind, _ in series.others)
+    return Findings(
+        results,
+        headline=[],
+        summary=[
+            Fact("Stops", Quantity(len(stops), COUNT), f"and {warm_ups} to warm up" if warm_ups else ""),
+            Fact("Energy in all", quantity(results["total_energy_J"], ENERGY)),
+            Fact("Peak temperature", quantity(results["peak_temperature_degC"], TEMPERATURE)),
+            Fact("Cooling constant", quantity(results["cooling_time_constant_s"], TIME)),
+        ],
+        data=traces.data,
+        audited=series.audit.is_whole,
+        deviations=series.audit.deviations,
+        warnings=[
+            *traces.warnings,
+            *series.audit.warnings,
+            *record_warnings(traces, stops),
+            *_drag_warning(series),
+            *_inertia_warning(inertia, traces.setup.inertia, p.inertia_tolerance),
+        ],
+        method=[*reading_method(p), STOP_METHOD],
+    )
+
+
+def record_warnings(traces: Traces, applications: Sequence[Braking]) -> Iterator[Phrase]:
+    if not applications:
+        return
+    if applications[-1].rows.stop == len(traces.time):
+        yield "The log ends with the brake on, so its last application may be cut short."
+    if traces.effort_role is None:
+        return
+    logged, lightest = traces.logged, min(float(np.median(traces.effort[a.rows])) for a in applications)
+    # By time, because a log that is written fast only under load has few idle rows but for the releases.
+    rows = np.searchsorted(logged.time, np.linspace(logged.time[0], logged.time[-1], IDLE_SAMPLES))
+    idle = np.unique(rows[np.abs(logged[traces.effort_role][rows]) < lightest / 4])
+    for role in (Role.PRESSURE, Role.TORQUE):
+        least = statistic(np.min, applications, role)
+        if least and role in logged and role not in traces.setup.constants:
+            off = logged[role][idle][np.isfinite(logged[role][idle])]
+            if len(off) > 5 * len(applications) and abs(offset := np.median(off)) > LARGEST_OFFSET * least:
+                reads = Quantity(float(offset), role.kind)
+                yield f"With the brake off, the {role} reads ", reads, ". That offset was not subtracted."
+
+
+def _drag_warning(series: StopSeries) -> Iterator[Phrase]:
+    if drags := [a for kind, a in series.others if kind == Motion.DRAG]:
+        count = "One application was" if len(drags) == 1 else f"{len(drags)} applications were"
+        first = Quantity(drags[0].start, TIME)
+        yield f"{count} not counted as a stop, because the speed did not fall; the first began at ", first, "."
+
+
+def _measured_inertia(series: StopSeries) -> float | None:
+    """Torque over deceleration, which shows a wrong flywheel or a wrong torque scale."""
+    if series.traces.torque_is_derived:
+        return None
+    with np.errstate(divide="ignore", invalid="ignore"):
+        each = column(series.stops, "torque") / column(series.stops, "deceleration")
+    return float(np.median(each[np.isfinite(each)])) if np.isfinite(each).any() else None
+
+
+def _inertia_warning(measured: float | None, stated: float | None, tolerance: Quantity) -> Iterator[Phrase]:
+    if measured and stated and not math.isclose(measured, stated, abs_tol=tolerance.value * stated):
+        yield (
+            *("Torque and deceleration give an inertia of ", Quantity(measured, INERTIA), ", which is "),
+            *(Quantity(abs(measured / stated - 1), PERCENT), " off the stated ", Quantity(stated, INERTIA)),
+            ". Check the flywheels, and the scales of torque and speed.",
+        )
