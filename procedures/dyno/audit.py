@@ -34,7 +34,9 @@ def audit_of(checked: Sequence[Checked], noun: str, others: Sequence[Deviation],
     if topics := [*unchecked(checked), *assumed]:
         needs = "" if traces.setup.rolling_radius else " A vehicle's speeds need rolling_radius in the setup."
         hint = needs if noun == "stop" and "initial speed" in topics else ""
-        warnings.append(f"The log does not show, and so the audit could not check: {', '.join(topics)}.{hint}")
+        warnings.append(
+            f"The log does not show, and so the audit could not check: {', '.join(topics)}.{hint}"
+        )
     deviations = [*others, *deviations_of(checked, noun)]
     deviations.sort(key=lambda deviation: math.inf if deviation.time is None else deviation.time)
     return Audit(deviations, warnings, is_whole=not topics)
@@ -125,4 +127,6 @@ def _level_checks(traces: Traces, stop: Braking, target: StopTarget, radius: flo
         lowest = -math.inf if held_back else level.value
         yield Check(level.kind.name, measured, level.kind, lowest, level.value, share * level.value)
         if target.pressure_limit_Pa:
-            yield Check("peak pressure", stop.peak_pressure, LINE_PRESSURE, highest=limit, slack=share * limit)
+            yield Check(
+                "peak pressure", stop.peak_pressure, LINE_PRESSURE, highest=limit, slack=share * limit
+            )

@@ -70,4 +70,6 @@ def fit_cooling(time: Floats, temperature: Floats, ambient: float | None) -> Coo
     if not fit.success or excess <= 0 or math.sqrt(variance * (scatter @ scatter)) >= LARGEST_ERROR * decays:
         return None
     air = float(fit.x[2]) if ambient is None else ambient
-    return Cooling(float((time[-1] - time[0]) / decays), air, ambient is None, time, temperature, curve(fit.x))
+    return Cooling(
+        float((time[-1] - time[0]) / decays), air, ambient is None, time, temperature, curve(fit.x)
+    )

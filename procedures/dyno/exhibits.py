@@ -59,7 +59,9 @@ def series_chart(
     return Chart(title, Scale(noun, COUNT), scale, series, HEAT if is_warm else None, guides, caption)
 
 
-def in_stop_chart(traces: Traces, stops: Numbered, title: str, guides: Sequence[Guide] = (), noun: str = "Stop") -> Chart:
+def in_stop_chart(
+    traces: Traces, stops: Numbered, title: str, guides: Sequence[Guide] = (), noun: str = "Stop"
+) -> Chart:
     """Each stop's own curve of mu, side by side, with its temperature."""
     shown = spread(stops, MOST_TRACES)
     width = 0.85 * max((shown[-1][0] - shown[0][0]) / max(len(shown) - 1, 1), 1.0)
@@ -79,7 +81,9 @@ def in_stop_chart(traces: Traces, stops: Numbered, title: str, guides: Sequence[
 def _means(values: Floats, count: int) -> Floats:
     edges, known = np.linspace(0, len(values), count, endpoint=False).astype(int), np.isfinite(values)
     with np.errstate(invalid="ignore"):
-        means: Floats = np.add.reduceat(np.where(known, values, 0.0), edges) / np.add.reduceat(known * 1, edges)
+        means: Floats = np.add.reduceat(np.where(known, values, 0.0), edges) / np.add.reduceat(
+            known * 1, edges
+        )
     return means
 
 
@@ -132,7 +136,9 @@ def stop_table(stops: Numbered, radius: float | None, caption: str = "") -> Tabl
     columns: list[tuple[Scale, Sequence[Cell]]] = [(Scale("Stop", COUNT), numbers)]
     if len({stop.section for stop in shown}) > 1:
         before = ["", *(stop.section for stop in shown)]
-        titles = [section_title(s.section) if s.section != b else "" for s, b in zip(shown, before, strict=False)]
+        titles = [
+            section_title(s.section) if s.section != b else "" for s, b in zip(shown, before, strict=False)
+        ]
         columns.append((Scale("Section"), titles))
     else:
         columns.append((Scale("Start", TIME), [stop.start for stop in shown]))

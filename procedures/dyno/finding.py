@@ -46,7 +46,9 @@ def find_spans(traces: Traces, edge_share: float) -> list[slice]:
         on = (effort > max(floor + edge_share * (level - floor), threshold)) & turning[rough]
         spans += _stretches(traces, on, rough.start)
     time = traces.time
-    return [s for s in spans if s.stop - s.start >= FEWEST_ROWS and time[s.stop - 1] - time[s.start] >= SHORTEST]
+    return [
+        s for s in spans if s.stop - s.start >= FEWEST_ROWS and time[s.stop - 1] - time[s.start] >= SHORTEST
+    ]
 
 
 def _floor_and_threshold(traces: Traces) -> tuple[float, float]:
@@ -65,7 +67,7 @@ def _floor_and_threshold(traces: Traces) -> tuple[float, float]:
 
 
 def _stretches(traces: Traces, on: NDArray[np.bool_], offset: int) -> Iterator[slice]:
-    """Runs of `on`, which starts at the row `offset`: joined over short dips, and cut where the log pauses."""
+    """Runs of `on`, which starts at the row `offset`: joined over short dips, cut where the log pauses."""
     time = traces.time
     joined: list[list[int]] = []
     for run in runs_of(on):

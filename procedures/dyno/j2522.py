@@ -64,7 +64,12 @@ def evaluate_j2522(source: Source, plan: Plan[J2522Parameters]) -> Findings:
     remark = "" if finished else "none: the test is incomplete"
     findings = replace(
         findings,
-        results={"nominal_mu": nominal, "min_mu": lowest, "sections": [*summaries.values()], **findings.results},
+        results={
+            "nominal_mu": nominal,
+            "min_mu": lowest,
+            "sections": [*summaries.values()],
+            **findings.results,
+        },
         headline=[
             Fact("Nominal µ", quantity(nominal, RATIO), remark or "characteristic and recovery stops"),
             Fact("Minimum µ", quantity(lowest, RATIO), remark or (lowest_in and f"in {lowest_in}")),
@@ -101,7 +106,10 @@ def _with_top_speed_as_run(
         if (due.section, due.number) == ("motorway", 2):
             top = stop.initial_speed * radius / MOTORWAY_SHARES[0]
             initial, final = (share * top for share in MOTORWAY_SHARES)
-            pairs[place] = stop, replace(due, target=replace(due.target, initial_speed=initial, final_speed=final))
+            pairs[place] = (
+                stop,
+                replace(due, target=replace(due.target, initial_speed=initial, final_speed=final)),
+            )
             warnings.append(
                 (
                     *("The second motorway stop implies a top speed of ", Quantity(top, VEHICLE_SPEED, 0)),
@@ -174,7 +182,9 @@ def _summary_table(summaries: dict[str, dict[str, Any]]) -> Table:
         [f"{number}  {section_title(name)}", *(summary[key] for key in columns)]
         for number, (name, summary) in enumerate(summaries.items(), start=1)
     ]
-    return Table("", [Scale("Section"), *columns.values()], rows, "Lowest and highest are of the stops' means.")
+    return Table(
+        "", [Scale("Section"), *columns.values()], rows, "Lowest and highest are of the stops' means."
+    )
 
 
 def _pressure_charts(matching: Matching) -> list[Chart]:

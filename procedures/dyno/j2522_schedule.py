@@ -53,7 +53,9 @@ class J2522Parameters(StopParameters):
     burnish_stops = count(32, "Stops in each burnish cycle", _TRADE)
     burnish_lowest = amount("15 bar", "Lowest burnish pressure", _TRADE)
     burnish_highest = amount("51 bar", "Highest burnish pressure", _TRADE)
-    burnish_pressures = Parameter(_BURNISH, "Order of the burnish pressures", Standing.LAB, _checked_pressures)
+    burnish_pressures = Parameter(
+        _BURNISH, "Order of the burnish pressures", Standing.LAB, _checked_pressures
+    )
     characteristic_stops = count(6, "Stops of characteristics 1 and 2", _TRADE)
     recovery_stops = count(18, "Stops of characteristic 3 and of each recovery", _TRADE)
     pressure_steps = count(8, "Stops of each pressure line", _TRADE)
@@ -99,7 +101,9 @@ def schedule(p: J2522Parameters) -> Sequence[Step]:
         return stop("80 km/h", "30 km/h", start, pressure=pressure)
 
     def slow(speed: Amount, to: Amount, start: Amount, deceleration: Amount) -> Stop:
-        return stop(speed, to, start, deceleration=deceleration, pressure_limit=p.pressure_limit, blower=False)
+        return stop(
+            speed, to, start, deceleration=deceleration, pressure_limit=p.pressure_limit, blower=False
+        )
 
     def pressure_line(speed: int = 80, to: int = 30, start: Amount = p.temperature) -> Step:
         steps = [n * p.pressure_step for n in range(1, p.pressure_steps + 1)]
@@ -113,7 +117,10 @@ def schedule(p: J2522Parameters) -> Sequence[Step]:
     burnish = _Sweep(tuple(_burnish(p, snub)), "at varied pressures")
     fade_shares = np.log(np.arange(1, p.fade_stops + 1)) / math.log(max(p.fade_stops, 2))
     fade = _Sweep(
-        tuple(slow("100 km/h", "5 km/h", t, p.fade_deceleration) for t in warmer(fade_shares, p.fade_temperature)),
+        tuple(
+            slow("100 km/h", "5 km/h", t, p.fade_deceleration)
+            for t in warmer(fade_shares, p.fade_temperature)
+        ),
         ("hotter with the logarithm of the stop's number, to ", p.fade_temperature),
     )
     rising = _Sweep(
@@ -129,7 +136,9 @@ def schedule(p: J2522Parameters) -> Sequence[Step]:
         Section("speed_and_pressure", *(pressure_line(*speeds) for speeds in SPEED_PAIRS)),
         Section("characteristic_2", characteristic),
         Section("cold", stop("40 km/h", "5 km/h", p.cold_temperature, pressure=p.pressure)),
-        Section("motorway", *(slow(a, b, p.motorway_temperature, p.motorway_deceleration) for a, b in motorway)),
+        Section(
+            "motorway", *(slow(a, b, p.motorway_temperature, p.motorway_deceleration) for a, b in motorway)
+        ),
         Section("characteristic_3", recovery),
         Section("fade_1", fade),
         Section("recovery_1", recovery),
@@ -152,5 +161,8 @@ def _burnish(p: J2522Parameters, snub: Any) -> Iterator[Stop]:
             outside = Quantity(pressure, LINE_PRESSURE)
             raise InputError(f"burnish_pressures: {outside} is not from burnish_lowest to burnish_highest.")
         stop = snub(Quantity(pressure, PRESSURE))
-        freeze(stop, target=replace(stop.target, lowest_pressure_Pa=lowest.value, pressure_limit_Pa=highest.value))
+        freeze(
+            stop,
+            target=replace(stop.target, lowest_pressure_Pa=lowest.value, pressure_limit_Pa=highest.value),
+        )
         yield stop

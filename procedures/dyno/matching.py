@@ -1,4 +1,4 @@
-"""Which scheduled stop each logged one is: by its speeds, level and temperature, and by its label if known."""
+"""Which scheduled stop each logged one is: by its speeds, level and temperature, and by any label."""
 
 import math
 from collections.abc import Sequence
@@ -53,7 +53,9 @@ def match(applications: Sequence[Braking], schedule: Sequence[Due], radius: floa
     named = {label: section_named(label, sections) for label in {stop.label for stop in stops} if label}
     labels = np.array([named.get(stop.label) or "" for stop in stops], dtype=str)
     places = _places(stops, labels, schedule, radius or math.nan) if stops else []
-    due_at = {stop.start: schedule[place] for stop, place in zip(stops, places, strict=True) if place is not None}
+    due_at = {
+        stop.start: schedule[place] for stop, place in zip(stops, places, strict=True) if place is not None
+    }
     pairs, warm_ups, strays = [], [], []
     last = max((place for place in places if place is not None), default=-1)
     following = schedule[last + 1] if last + 1 < len(schedule) else None
@@ -76,13 +78,23 @@ def _warms_for(application: Braking, target: StopTarget) -> bool:
     return application.initial_temperature < target.start_temperature_degC + slack
 
 
-def _places(stops: Sequence[Braking], labels: NDArray[np.str_], schedule: Sequence[Due], radius: float) -> list[int | None]:
+def _places(
+    stops: Sequence[Braking], labels: NDArray[np.str_], schedule: Sequence[Due], radius: float
+) -> list[int | None]:
     logged = {
         name: np.array([getattr(stop, name) for stop in stops])
-        for name in ("initial_speed", "final_speed", "pressure", "torque", "deceleration", "initial_temperature")
+        for name in (
+            "initial_speed",
+            "final_speed",
+            "pressure",
+            "torque",
+            "deceleration",
+            "initial_temperature",
+        )
     }
     columns = {
-        (section, target): _unlikeness(logged, target, radius) + _OTHER_LABEL * ~np.isin(labels, ["", section])
+        (section, target): _unlikeness(logged, target, radius)
+        + _OTHER_LABEL * ~np.isin(labels, ["", section])
         for section, target in {(due.section, due.target) for due in schedule}
     }
     unlike = [columns[due.section, due.target] for due in schedule]
@@ -102,11 +114,14 @@ def _unlikeness(logged: dict[str, Floats], target: StopTarget, radius: float) ->
         level = logged["pressure"] / (1 - (target.modulation_depth or 0.0) / 2)
         level = level / np.clip(level, lowest, highest)
     else:
-        level = (logged["torque"] if target.torque_Nm else logged["deceleration"] * radius) / target.level.value
+        level = (
+            logged["torque"] if target.torque_Nm else logged["deceleration"] * radius
+        ) / target.level.value
     wanted = math.nan if target.start_temperature_degC is None else target.start_temperature_degC
     parts = [
         2 * np.abs(np.log(initial / target.initial_speed)),
-        2 * np.abs(logged["final_speed"] / logged["initial_speed"] - target.final_speed / target.initial_speed),
+        2
+        * np.abs(logged["final_speed"] / logged["initial_speed"] - target.final_speed / target.initial_speed),
         2 * np.abs(np.log(np.maximum(level, 0.01))),
         np.minimum(np.abs(logged["initial_temperature"] - wanted) / _TEMPERATURE_SCALE, 1.0),
     ]

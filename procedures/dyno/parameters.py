@@ -31,7 +31,9 @@ class ReadingParameters(Parameters):
     slowest_share = amount("5 %", "Share of the initial speed below which µ is not read", Standing.OWN)
     extremes_window = amount("0.1 s", "Moving mean for the lowest and highest µ", Standing.OWN)
     level_tolerance = amount("5 %", "Tolerance on pressure, torque and deceleration", Standing.OWN)
-    temperature_tolerance = amount("5 K", "Tolerance on a starting temperature", Standing.OWN, TEMPERATURE_DIFFERENCE)
+    temperature_tolerance = amount(
+        "5 K", "Tolerance on a starting temperature", Standing.OWN, TEMPERATURE_DIFFERENCE
+    )
     time_tolerance = amount("1 s", "Tolerance on times", Standing.OWN)
 
 

@@ -74,7 +74,9 @@ def evaluate_r90(source: Source, plan: Plan[R90Parameters]) -> Findings:
         logged := statistic(np.median, tested, "pressure")
     ):
         pressure, mend = logged, "To audit that, give pressure under [parameters] in the setup file."
-        warnings.append(("The pressure was taken from the log: ", Quantity(logged, LINE_PRESSURE), ". ", mend))
+        warnings.append(
+            ("The pressure was taken from the log: ", Quantity(logged, LINE_PRESSURE), ". ", mend)
+        )
     audit = audit_cycles(traces, applications, p, pressure)
     cycles = [in_sections(tested, cycle_name(number)) for number in range(1, p.cycles + 1)]
     summaries = [_summary(traces, number, cycle, p) for number, cycle in enumerate(cycles, start=1)]
@@ -95,8 +97,13 @@ def evaluate_r90(source: Source, plan: Plan[R90Parameters]) -> Findings:
     findings = Findings(
         results,
         headline=[
-            Fact("Verdict", verdict and verdict.upper(), _verdict_remark(criteria, verdict, finished=finished)),
-            *(Fact(f"{c.name.capitalize()} µ", c.shown, f"{c.verdict}: {c.limits}" if c.verdict else "") for c in criteria),
+            Fact(
+                "Verdict", verdict and verdict.upper(), _verdict_remark(criteria, verdict, finished=finished)
+            ),
+            *(
+                Fact(f"{c.name.capitalize()} µ", c.shown, f"{c.verdict}: {c.limits}" if c.verdict else "")
+                for c in criteria
+            ),
         ],
         summary=[
             Fact("Applications", Quantity(len(tested), COUNT)),
@@ -106,14 +113,23 @@ def evaluate_r90(source: Source, plan: Plan[R90Parameters]) -> Findings:
         audited=audit.is_whole,
         deviations=audit.deviations,
         warnings=[*warnings, *audit.warnings],
-        overview=series_chart(tested, "Friction by application", "Application", _guides(criteria)) if tested else None,
+        overview=series_chart(tested, "Friction by application", "Application", _guides(criteria))
+        if tested
+        else None,
         chapters=[_chapter(traces, tested, criteria, summaries)] if tested else [],
         method=[*reading_method(p), _method(p)],
     )
     fades = [fade_cycle(f"Cycle {n}", cycles[n - 1], []) for n in dict.fromkeys((2, max(p.cycles - 1, 2)))]
     bedded = [application for cycle in cycles[1:] for application in cycle]
     studies = shared_studies(
-        source, traces, tested, found, bedded=bedded, fades=fades, reference_section=cycle_name(2), noun="application"
+        source,
+        traces,
+        tested,
+        found,
+        bedded=bedded,
+        fades=fades,
+        reference_section=cycle_name(2),
+        noun="application",
     )
     return findings.joined_by(*studies)
 
@@ -171,7 +187,10 @@ def _guides(criteria: Sequence[Criterion]) -> list[Guide]:
 
 
 def _chapter(
-    traces: Traces, tested: Sequence[Braking], criteria: Sequence[Criterion], summaries: Sequence[dict[str, Any]]
+    traces: Traces,
+    tested: Sequence[Braking],
+    criteria: Sequence[Criterion],
+    summaries: Sequence[dict[str, Any]],
 ) -> Chapter:
     judged: list[list[Cell]] = [[f"{c.name.capitalize()} µ", c.shown, c.limits, c.verdict] for c in criteria]
     columns = {
@@ -188,7 +207,11 @@ def _chapter(
     return Chapter(
         "Results",
         [
-            Table("Against the registered values", [Scale(n) for n in ("", "Measured", "Limits", "Verdict")], judged),
+            Table(
+                "Against the registered values",
+                [Scale(n) for n in ("", "Measured", "Limits", "Verdict")],
+                judged,
+            ),
             Table("Cycles", list(columns.values()), [[row[key] for key in columns] for row in summaries]),
             in_stop_chart(traces, numbered, "Friction within each application", noun="Application"),
         ],
@@ -198,7 +221,11 @@ def _chapter(
 def _method(p: R90Parameters) -> Phrase:
     return (
         *("Operational µ is the mean, over all cycles but the first, of the reading ", p.reading_time),
-        *(" into the cycle's first application, itself a mean over ", p.reading_window, ". It passes within "),
+        *(
+            " into the cycle's first application, itself a mean over ",
+            p.reading_window,
+            ". It passes within ",
+        ),
         *(p.mu_tolerance, " of the registered value. Minimum and maximum µ are the lowest and the highest "),
         "value in any application of any cycle. The cooling air is not logged, and so is not audited.",
     )

@@ -17,6 +17,7 @@ from procedures.dyno.readings import Braking, Motion
 from procedures.dyno.rows import in_sections
 from procedures.dyno.traces import Traces
 from procedures.findings import Deviation
+from procedures.steps.stop_control import COOL_ENOUGH
 from procedures.steps.stop_target import LINE_PRESSURE
 
 NEW_CYCLE_RESTS = 1.5  # a pause of so many usual rests may start a new cycle
@@ -27,8 +28,10 @@ def in_cycles(applications: Sequence[Braking], p: R90Parameters) -> tuple[list[B
     """The applications with their cycle as their section, and whether the log's labels told it."""
     names = [cycle_name(number) for number in range(1, p.cycles + 1)]
     applications = [a for a in applications if a.motion is not Motion.CRAWL]
-    named = {label: section_named(label, names) or section_named(f"cycle {label}", names) for label in
-             {a.label for a in applications if a.label}}
+    named = {
+        label: section_named(label, names) or section_named(f"cycle {label}", names)
+        for label in {a.label for a in applications if a.label}
+    }
     if any(named.values()):
         return [replace(a, section=named.get(a.label) or "") for a in applications], True
     sorted_out: list[Braking] = []
@@ -42,15 +45,18 @@ def in_cycles(applications: Sequence[Braking], p: R90Parameters) -> tuple[list[B
 
 
 def _starts_a_cycle(before: Braking, application: Braking, made: int, p: R90Parameters) -> bool:
-    """After a pause that cooled the brake for it. A pause within a cycle, with the brake still hot, is not."""
+    """After a pause that cooled the brake for it, but not one that left it hot, or followed a warm-up."""
     paused = application.start - before.end > NEW_CYCLE_RESTS * p.off_time.value
     halfway = (before.peak_temperature + p.temperature.value) / 2
-    return paused and (made >= p.applications or not application.initial_temperature > halfway)
+    was_warm_up = made == 1 and before.initial_temperature < p.temperature.value - COOL_ENOUGH
+    if made >= p.applications:
+        return paused or application.initial_temperature <= p.temperature.value + p.temperature_tolerance.value
+    return paused and not was_warm_up and not application.initial_temperature > halfway
 
 
 def without_warm_ups(applications: Sequence[Braking], p: R90Parameters) -> list[Braking]:
     """A drag that opens a later cycle below its starting temperature, and is one too many, only warmed it."""
-    coldest = p.temperature.value - 1.0
+    coldest = p.temperature.value - COOL_ENOUGH / 2
     warm_ups = {
         cycle[0].start
         for number in range(2, p.cycles + 1)
@@ -69,7 +75,9 @@ def audit_cycles(traces: Traces, applications: Sequence[Braking], p: R90Paramete
             message = f"There were {len(cycle)} applications, where the schedule has {p.applications}."
             counts = Quantity(p.applications, COUNT), Quantity(len(cycle), COUNT)
             cut_short = not cycle or (len(cycle) < p.applications and cycle[-1] is applications[-1])
-            others.append(Deviation("count", message, name, cycle[-1].end if cycle else None, *counts, cut_short))
+            others.append(
+                Deviation("count", message, name, cycle[-1].end if cycle else None, *counts, cut_short)
+            )
         for place, application in enumerate(cycle):
             checks = list(_checks(traces, application, p, pressure))
             if place:

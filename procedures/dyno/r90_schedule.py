@@ -57,11 +57,16 @@ def schedule(p: R90Parameters) -> Sequence[Step]:
         raise InputError("registered_min_mu is above registered_max_mu. Swap them.")
     if p.cycles < 2:
         raise InputError("The operational µ comes from the second cycle on, so cycles must be 2 or more.")
-    applications = Repeat(p.applications, Apply(pressure=p.pressure, speed=p.speed, on=p.on_time, off=p.off_time))
+    applications = Repeat(
+        p.applications, Apply(pressure=p.pressure, speed=p.speed, on=p.on_time, off=p.off_time)
+    )
     cool_enough = Quantity(p.first_temperature.value - 1, TEMPERATURE)
     warm = ReachStart(p.temperature, speed=p.speed, warm_up_pressure=p.pressure)
     return [
         Section(cycle_name(1), Cool(cool_enough), applications),
-        *(Section(cycle_name(n), warm, Set(blower=n == p.cycles), applications) for n in range(2, p.cycles + 1)),
+        *(
+            Section(cycle_name(n), warm, Set(blower=n == p.cycles), applications)
+            for n in range(2, p.cycles + 1)
+        ),
         Section("end", Halt(), Set(blower=False)),
     ]

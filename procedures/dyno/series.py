@@ -49,17 +49,19 @@ def reading_method(p: ReadingParameters) -> list[Phrase]:
             *(p.slowest_share, " of the initial one."),
         ),
         (
-            "Mu is worked out sample by sample from the torque and the actuator's force, by the brake's model. "
-            "Its means are taken over the window, and so are its lowest and highest values, after a moving ",
-            *("mean of ", p.extremes_window, ". Energy is torque times speed, over the whole application."),
+            "Mu is worked out sample by sample from the torque and the actuator's force, by the brake's "
+            "model. Its means are taken over the window, and so are its lowest and highest values, after a ",
+            *("moving mean of ", p.extremes_window, ". Energy is torque times speed, integrated over the "),
+            "whole application.",
         ),
     ]
 
 
 STOP_METHOD = (
-    "The mean fully developed deceleration (MFDD) is (vb² − ve²) / (2 (se − sb)), between 80 % and 10 % of the "
-    "initial speed. For a snub that ends above that, they are 80 % and 10 % of the way up from its final speed. "
-    "The cooling time constant is that of Newton's law, fitted to the pause in which the brake cooled the most."
+    "The mean fully developed deceleration (MFDD) is (vb² − ve²) / (2 (se − sb)), between 80 % and 10 % of "
+    "the initial speed. For a snub that ends above that, they are 80 % and 10 % of the way up from its "
+    "final speed. The cooling time constant is that of Newton's law, fitted to the pause in which the brake "
+    "cooled the most."
 )
 
 
@@ -89,7 +91,9 @@ def stop_series(
         stops = [replace(a, section=a.label) for a in applications if a.motion is Motion.STOP]
         audit = Audit(warnings=[wrong.message for wrong in impossible_friction(stops)])
     taken, warming = ({a.start for a in part} for part in (stops, matching.warm_ups if matching else ()))
-    others = [("warm_up" if a.start in warming else a.motion, a) for a in applications if a.start not in taken]
+    others = [
+        ("warm_up" if a.start in warming else a.motion, a) for a in applications if a.start not in taken
+    ]
     return StopSeries(traces, applications, stops, others, audit, cooling_of(traces, applications))
 
 
@@ -155,7 +159,11 @@ def _drag_warning(series: StopSeries) -> Iterator[Phrase]:
     if drags := [a for kind, a in series.others if kind == Motion.DRAG]:
         count = "One application was" if len(drags) == 1 else f"{len(drags)} applications were"
         first = Quantity(drags[0].start, TIME)
-        yield f"{count} not counted as a stop, because the speed did not fall; the first began at ", first, "."
+        yield (
+            f"{count} not counted as a stop, because the speed did not fall; the first began at ",
+            first,
+            ".",
+        )
 
 
 def _measured_inertia(series: StopSeries) -> float | None:

@@ -44,7 +44,12 @@ def shared_studies(
         points=f"each {noun}'s mean",
     )
     comparison = model_against_measurement(
-        source, _compared(traces, bedded), default_section=reference_section, noun=noun, wear=[worn], area=area
+        source,
+        _compared(traces, bedded),
+        default_section=reference_section,
+        noun=noun,
+        wear=[worn],
+        area=area,
     )
     return [
         fade_curve,

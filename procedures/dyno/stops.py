@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from labstore.errors import InputError
 from labstore.exhibits import Chapter, Exhibit, Fact
 from labstore.kinds import RATIO, ROTATION, TEMPERATURE, TIME, TORQUE
 from labstore.source import Source
@@ -24,7 +25,6 @@ from procedures.steps.groups import Repeat, Section
 from procedures.steps.stop import AntiLockStop, Stop
 from procedures.steps.stop_target import DECELERATION, LINE_PRESSURE, VEHICLE_SPEED
 from procedures.studies.fade import FadeCycle
-from labstore.errors import InputError
 
 LEAST_FADE_RISE = 100.0  # K from the first stop to the hottest, for the series to be read as a fade
 

@@ -60,11 +60,15 @@ def load_traces(source: Source) -> Traces:
     data = _load(source, has_brake=brake is not None)
     logged = data.signals
     role = next((r for r in _EFFORTS if _is_measured(logged, r, setup)), None)
-    channels = {r: _bridged(logged.time, np.abs(v) if r in _UNSIGNED else v) for r, v in logged.channels.items()}
+    channels = {
+        r: _bridged(logged.time, np.abs(v) if r in _UNSIGNED else v) for r, v in logged.channels.items()
+    }
     data = without_gaps(replace(data, signals=Signals(channels)), [Role.SPEED, *([role] if role else [])])
     signals = data.signals
     unknown = np.broadcast_to(np.nan, len(signals))
-    smooth = {r: without_spikes(signals[r]) for r in (*_EFFORTS, Role.SPEED, Role.TEMPERATURE) if r in signals}
+    smooth = {
+        r: without_spikes(signals[r]) for r in (*_EFFORTS, Role.SPEED, Role.TEMPERATURE) if r in signals
+    }
     speed, pressure = smooth[Role.SPEED], smooth.get(Role.PRESSURE, unknown)
 
     force = smooth.get(Role.NORMAL_FORCE, unknown)
