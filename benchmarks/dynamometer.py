@@ -10,7 +10,17 @@ from labstore.inspection import describe
 def measure(scratch: Path) -> Iterator[Figure]:
     out = scratch / "ak_master"
     run = seconds_for(
-        *FRICTIONBENCH, "run", "j2522", "--rig", "sim:dyno", "--speed", "max", "--yes", "--out", out, home=scratch
+        *FRICTIONBENCH,
+        "run",
+        "j2522",
+        "--rig",
+        "sim:dyno",
+        "--speed",
+        "max",
+        "--yes",
+        "--out",
+        out,
+        home=scratch,
     )
     size = f"404 stops in {describe(out)['duration_s']:.0f} s"
     yield Figure("Simulated J2522", f"{run:.1f} s", size, "60 s or less", run <= 60)

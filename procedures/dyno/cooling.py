@@ -61,9 +61,12 @@ def fit_cooling(time: Floats, temperature: Floats, ambient: float | None) -> Coo
         fitted: Floats = (x[2] if ambient is None else ambient) + x[0] * np.exp(-x[1] * share)
         return fitted
 
+    def misfit(x: Floats) -> Floats:
+        return curve(x) - temperature
+
     air = temperature.min() - 20 if ambient is None else ambient
     start = [temperature[0] - air, 0.5, *([air] if ambient is None else [])]
-    fit = least_squares(lambda x: curve(x) - temperature, start, loss="soft_l1", f_scale=2.0, x_scale="jac")
+    fit = least_squares(misfit, start, loss="soft_l1", f_scale=2.0, x_scale="jac")
     variance = 2 * fit.cost / (len(time) - len(start))
     scatter = np.linalg.pinv(np.asarray(fit.jac))[1]
     excess, decays = fit.x[:2]

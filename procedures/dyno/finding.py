@@ -39,7 +39,7 @@ def find_spans(traces: Traces, edge_share: float) -> list[slice]:
     if traces.effort_role is None:
         edge_share = 0.5  # a slope smears each edge evenly to both sides
     turning = traces.speed > rest_speed(traces)
-    spans = []
+    spans: list[slice] = []
     for rough in _stretches(traces, (traces.effort > threshold) & turning, 0):
         effort = traces.effort[rough]
         level = float(np.median(effort[effort >= effort.max() / 2]))
@@ -57,13 +57,24 @@ def _floor_and_threshold(traces: Traces) -> tuple[float, float]:
     top, floor = float(effort.max()), max(float(effort.min()), 0.0)
     if traces.effort_role is None:
         return 0.0, LEAST_SHARE_OF_DECELERATION * top
-    if floor > 0.2 * top:  # the brake is never off in a log that is written only under load
+    if floor > 0.2 * top or _is_braking_at(traces, floor, top):
         floor = 0.0
     raw, span = traces.data.signals[traces.effort_role], top - floor
     if span <= NOISE_MARGIN * noise_of(raw):
         return floor, np.inf
     noise = noise_of(raw[effort < floor + 0.1 * span])
     return floor, floor + min(max(LEAST_SHARE * span, NOISE_MARGIN * noise), 0.3 * span)
+
+
+def _is_braking_at(traces: Traces, floor: float, top: float) -> bool:
+    """Whether the lowest effort still slows the shaft in proportion, as in a log written only under load."""
+    steps, falls = np.diff(traces.time), -np.diff(traces.speed)
+    close, effort = steps <= LONGEST_DIP, traces.effort[1:]
+    low, high = close & (effort < 1.2 * floor), close & (effort > top / 2)
+    if floor < LEAST_SHARE * top / 2 or not (steps[low].any() and steps[high].any()):
+        return False
+    slowing = [falls[rows].sum() / (steps[rows] @ effort[rows]) for rows in (low, high)]
+    return bool(slowing[0] > abs(slowing[1]) / 2)
 
 
 def _stretches(traces: Traces, on: NDArray[np.bool_], offset: int) -> Iterator[slice]:

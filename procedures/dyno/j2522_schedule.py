@@ -16,7 +16,7 @@ from procedures.parameters import Parameter, Standing, amount, count
 from procedures.steps.base import Amount, Context, Cycles, Step, Timing, freeze
 from procedures.steps.groups import Repeat, Section
 from procedures.steps.stop import Stop
-from procedures.steps.stop_target import LINE_PRESSURE, VEHICLE_SPEED
+from procedures.steps.stop_target import DECELERATION, LINE_PRESSURE, VEHICLE_SPEED
 
 SPEED_PAIRS = ((40, 5), (80, 40), (120, 80), (160, 130), (200, 170))  # km/h
 MOTORWAY_SHARES = (0.9, 0.5)  # of the top speed
@@ -62,9 +62,9 @@ class J2522Parameters(StopParameters):
     pressure_step = amount("10 bar", "First pressure of a line, and its step", _TRADE)
     cold_temperature = amount("40 degC", "Start of the cold stop", _TRADE)
     motorway_temperature = amount("50 degC", "Start of the motorway stops", _TRADE)
-    motorway_deceleration = amount("0.6 g", "Deceleration of the motorway stops", _TRADE)
+    motorway_deceleration = amount("0.6 g", "Deceleration of the motorway stops", _TRADE, DECELERATION)
     fade_stops = count(15, "Stops of each fade", _TRADE)
-    fade_deceleration = amount("0.4 g", "Deceleration of the fade stops", _TRADE)
+    fade_deceleration = amount("0.4 g", "Deceleration of the fade stops", _TRADE, DECELERATION)
     fade_temperature = amount("550 degC", "Start of a fade's last stop", _TRADE)
     pressure_limit = amount("160 bar", "Highest pressure under deceleration control", _TRADE)
     temperature_steps = count(9, "Stops at rising temperature", _TRADE)

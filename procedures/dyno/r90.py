@@ -237,7 +237,7 @@ R90 = Procedure(
     parameters=R90Parameters,
     schedule=schedule,
     evaluate=evaluate_r90,
-    standing="The schedule and the limits follow common knowledge of UN Regulation 90, Annex 9, for pads at a "
-    "constant pressure. They have not been checked against the regulation's text.",
+    standing="The schedule and the limits follow common knowledge of UN Regulation 90, Annex 9, for pads at "
+    "a constant pressure. They have not been checked against the regulation's text.",
     idle_interval=0.5,
 )

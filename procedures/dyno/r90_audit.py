@@ -50,7 +50,9 @@ def _starts_a_cycle(before: Braking, application: Braking, made: int, p: R90Para
     halfway = (before.peak_temperature + p.temperature.value) / 2
     was_warm_up = made == 1 and before.initial_temperature < p.temperature.value - COOL_ENOUGH
     if made >= p.applications:
-        return paused or application.initial_temperature <= p.temperature.value + p.temperature_tolerance.value
+        return (
+            paused or application.initial_temperature <= p.temperature.value + p.temperature_tolerance.value
+        )
     return paused and not was_warm_up and not application.initial_temperature > halfway
 
 

@@ -45,8 +45,8 @@ class StopsParameters(StopParameters):
 
 def schedule(p: StopsParameters) -> Sequence[Step]:
     def stop(**start: Any) -> Step:
-        settings = start | {"speed": p.speed, "to": p.final_speed, p.control.kind.name: p.control}
-        settings |= {"warm_up_pressure": p.warm_up_pressure, "blower": p.blower == "on"}
+        settings: dict[str, Any] = {"speed": p.speed, "to": p.final_speed, p.control.kind.name: p.control}
+        settings |= start | {"warm_up_pressure": p.warm_up_pressure, "blower": p.blower == "on"}
         if p.control.kind is not LINE_PRESSURE:
             settings["pressure_limit"] = p.pressure_limit
         if p.anti_lock == "off":

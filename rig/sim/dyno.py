@@ -72,11 +72,12 @@ class Dynamometer:
         """Measurements are known by the first word of their name: each pad or shoe, to 1 µm or 10 mg."""
         area, depth = self.specimen.area / 2, self.specimen.worn_volume / self.specimen.area
         left = [thickness - depth for thickness in (12.04e-3, 11.98e-3)]
+        lining = self.specimen.lining
         readings = {
             "thickness": [round(thickness, 6) for thickness in left],
-            "mass": [round(sum(left) * area * self.specimen.lining.density, 5)],
+            "mass": [round(sum(left) * area * lining.density, 5)] if lining.density else [],
         }
-        return readings.get(measurement.partition("_")[0], [])
+        return readings.get(measurement.partition("_")[0], []) if lining.wear_per_energy else []
 
     def _brake_torque(self, interval: float) -> float:
         force = (self._pressure - self._threshold) * self._piston_area
@@ -116,9 +117,13 @@ class Dynamometer:
 
 
 def build_from(rig_file: Path, rotor: Rotor, material: str | None) -> Dynamometer:
-    """The machine has the inertia and the brake that its own rig file states."""
+    """The machine has the inertia and the brake that its rig file states. A material may bring its rotor."""
     setup = validate(Setup, read_toml(rig_file)["setup"], rig_file)
-    return Dynamometer(setup, rotor, load_lining(material or "semi_metallic"))
+    lining = load_lining(material or "semi_metallic")
+    if thermal := lining.thermal_of("dyno"):
+        still = min(thermal.still_air_cooling or thermal.cooling, thermal.cooling)
+        rotor = Rotor(thermal.heat_capacity, still, thermal.cooling - still, rotor.unevenness)
+    return Dynamometer(setup, rotor, lining)
 
 
 def build(material: str | None) -> Dynamometer:

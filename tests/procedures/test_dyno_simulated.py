@@ -68,7 +68,9 @@ def test_an_anti_lock_stop_is_one_stop_of_many_dumps(tmp_path):
     evaluation = run(tmp_path, SHORT | {"anti_lock": "on", "control": "60 bar", "stops": 1}, mu=0.4)
     [stop] = evaluation.results["stops"]
     signals = evaluation.source.load(Role.PRESSURE).signals
-    during = signals[Role.PRESSURE][(signals.time > stop["start_s"] + 1) & (signals.time < stop["start_s"] + 4)]
+    during = signals[Role.PRESSURE][
+        (signals.time > stop["start_s"] + 1) & (signals.time < stop["start_s"] + 4)
+    ]
     assert np.abs(np.fft.rfft(during - during.mean())).argmax() == 9  # 3 Hz for 3 s
     assert (evaluation.conformance, stop["mean_mu"]) == ("conforming", pytest.approx(0.4, abs=0.002))
 

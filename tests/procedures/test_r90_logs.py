@@ -14,7 +14,9 @@ from tests.dyno_logs import Log, write
 REGISTERED = {"registered_mu": 0.42, "registered_min_mu": 0.3, "registered_max_mu": 0.5}
 
 
-def evaluated(folder, registered=REGISTERED, labelled=False, counts=(10,) * 7, rpm=660, droop=0.05, start=100):
+def evaluated(
+    folder, registered=REGISTERED, labelled=False, counts=(10,) * 7, rpm=660, droop=0.05, start=100
+):
     """In cycle c, mu is 0.38 + c / 100 after 1 s of the first application, and falls from there."""
     log = Log(rate=20)
     for cycle, count in enumerate(counts, start=1):

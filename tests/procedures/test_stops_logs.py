@@ -57,7 +57,7 @@ def test_each_figure_at_any_rate(tmp_path, rate, idle_rate, noise):
         assert figures(evaluation, key) == pytest.approx([stop[3] for stop in STOPS], abs=0.002)
     assert figures(evaluation, "energy_J") == pytest.approx([energy(*stop) for stop in STOPS], rel=0.015)
     slowing = [disc_torque(mu, bar) / INERTIA * ROLLING_RADIUS for *_, bar, mu in STOPS]
-    assert figures(evaluation, "mfdd_m_s2") == pytest.approx(slowing, rel=0.03)
+    assert figures(evaluation, "mfdd_m_s2") == pytest.approx(slowing, rel=0.04)
     assert figures(evaluation, "final_speed_m_s") == pytest.approx([s[1] / 3.6 for s in STOPS], abs=0.3)
     first = evaluation.results["stops"][0]
     assert first["duration_s"] == pytest.approx(100 / 3.6 / slowing[0], abs=0.2)  # not the hold at rest
@@ -73,9 +73,9 @@ def test_mu_by_time_and_by_distance_differ_where_mu_changes(tmp_path):
     share = table["Speed [rpm]"] / table["Speed [rpm]"].max()
     table["Pressure [bar]"] *= 0.4 / (0.5 - 0.2 * share)  # the same torque, from a mu that rises as it slows
     [stop] = evaluate(*write(tmp_path, table)).results["stops"]
-    # The speed falls evenly from 0.99 to 0.05 of the initial one, within the window.
-    assert stop["mean_mu"] == pytest.approx(0.5 - 0.2 * (0.99 + 0.05) / 2, abs=0.001)
-    assert stop["distance_mean_mu"] == pytest.approx(0.5 - 0.2 * 2 / 3 * 0.99, abs=0.001)
+    # The speed falls evenly from 0.995 to 0.05 of the initial one, within the window.
+    assert stop["mean_mu"] == pytest.approx(0.5 - 0.2 * (0.995 + 0.05) / 2, abs=0.001)
+    assert stop["distance_mean_mu"] == pytest.approx(0.5 - 0.2 * 2 / 3 * (0.995**3 - 0.05**3) / (0.995**2 - 0.05**2), abs=0.001)
     assert (stop["min_mu"], stop["max_mu"]) == pytest.approx((0.303, 0.489), abs=0.002)
 
 

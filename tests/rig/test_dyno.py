@@ -51,3 +51,14 @@ def test_a_drum_multiplies_a_change_of_mu():
         return advance(machine, 6, motor=0.3, brake=0.1)[1, -300:].mean()
 
     assert torque(0.5) / torque(0.25) > 2.2
+
+
+def test_a_material_file_may_bring_its_own_disc(tmp_path):
+    file = tmp_path / "twin.toml"
+    thermal = '[thermal]\nmachine = "dyno"\nheat_capacity = "9000 J/K"\ncooling = "30 W/K"'
+    file.write_text(f'name = "Twin"\nmu = 0.3\n{thermal}', encoding="utf-8")
+    machine = build_machine("dyno", str(file))
+    machine.rotor_temperature = AMBIENT + 100
+    advance(machine, 300, rate=5, blower=1.0)
+    assert machine.rotor_temperature - AMBIENT == pytest.approx(100 / math.e, rel=0.005)
+    assert machine.gauge("thickness_final") == []  # its wear is not known
