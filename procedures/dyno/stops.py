@@ -8,7 +8,7 @@ import numpy as np
 
 from labstore.errors import InputError
 from labstore.exhibits import Chapter, Exhibit, Fact
-from labstore.kinds import RATIO, ROTATION, TEMPERATURE, TIME, TORQUE
+from labstore.kinds import FREQUENCY, RATIO, ROTATION, TEMPERATURE, TIME, TORQUE
 from labstore.source import Source
 from procedures.dyno.exhibits import cooling_chart, in_stop_chart, series_chart, stop_chart, stop_table
 from procedures.dyno.matching import due_stops, match
@@ -39,7 +39,7 @@ class StopsParameters(StopParameters):
     first_start = amount("100 degC", "First stop's temperature, where the rest start on time")
     blower = choice(("on", "off"), "Cooling air during the stops")
     anti_lock = choice(("off", "on"), "Modulate the pressure")
-    anti_lock_frequency = amount("3 Hz", "Pressure dumps a second")
+    anti_lock_frequency = amount("3 Hz", "Pressure dumps a second", kind=FREQUENCY)
     anti_lock_depth = amount("50 %", "Share of the pressure that is dumped")
 
 

@@ -42,7 +42,7 @@ from rig.bench import Rig
 from rig.spec import RigSpec
 
 STOP_TIME_LIMIT = 120.0  # s
-USUAL_TIME, USUAL_COOLING_TIME = 12.0, 25.0  # s
+USUAL_TIME, USUAL_COOLING_TIME = 12.0, 15.0  # s
 RELEASE_LEAD = 0.08  # s by which the release is early, because the pressure takes time to fall
 UNLIMITED_SHARE = 0.9  # of the rig's own limit, where a stop names no pressure limit
 CYCLES_PER_PERIOD = 5  # the fewest control cycles that can draw an anti-lock sawtooth

@@ -59,7 +59,7 @@ def test_a_cycle_time_that_the_machine_cannot_keep_is_a_deviation(tmp_path):
 
 def test_the_pressure_limit_holds_and_excuses_a_low_deceleration(tmp_path):
     evaluation = run(tmp_path, SHORT | {"control": "0.8 g", "pressure_limit": "50 bar"}, mu=0.25)
-    assert evaluation.conformance == "conforming"
+    assert [text_of(deviation.message) for deviation in evaluation.deviations] == []
     assert max(figures(evaluation, "peak_pressure_Pa")) < 51e5
     assert max(figures(evaluation, "mfdd_m_s2")) < 4.2
 
@@ -82,7 +82,8 @@ def test_a_dead_torque_sensor_faults_the_run_and_leaves_it_safe(tmp_path):
     device.machine.advance = lambda *step: [v * (n != 1) for n, v in enumerate(advance(*step))]
     plan = built_in("stops").plan({"control": "0.4 g", "speed": "200 km/h", "pressure_limit": "60 bar"})
     outcome = Runner(plan, rig).run(tmp_path)
-    assert (outcome.status, "torque sensor" in outcome.reason) == ("faulted", True)
+    assert "no torque" in outcome.reason
+    assert outcome.status == "faulted"
     assert set(device.commands.values()) == {0}
     assert evaluate(tmp_path).conformance == "incomplete"
 

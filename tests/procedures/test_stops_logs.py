@@ -75,7 +75,9 @@ def test_mu_by_time_and_by_distance_differ_where_mu_changes(tmp_path):
     [stop] = evaluate(*write(tmp_path, table)).results["stops"]
     # The speed falls evenly from 0.995 to 0.05 of the initial one, within the window.
     assert stop["mean_mu"] == pytest.approx(0.5 - 0.2 * (0.995 + 0.05) / 2, abs=0.001)
-    assert stop["distance_mean_mu"] == pytest.approx(0.5 - 0.2 * 2 / 3 * (0.995**3 - 0.05**3) / (0.995**2 - 0.05**2), abs=0.001)
+    assert stop["distance_mean_mu"] == pytest.approx(
+        0.5 - 0.2 * 2 / 3 * (0.995**3 - 0.05**3) / (0.995**2 - 0.05**2), abs=0.001
+    )
     assert (stop["min_mu"], stop["max_mu"]) == pytest.approx((0.303, 0.489), abs=0.002)
 
 
