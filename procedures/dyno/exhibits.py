@@ -1,6 +1,7 @@
 """Tables and charts of a series of stops. Each stays the same size however long the series is."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -47,6 +48,8 @@ def series_chart(
         ("deceleration", Scale("Deceleration", _ANGULAR, span=(0.0, 1.0))),
     )
     name, scale = next((pair for pair in choices if np.isfinite(column(shown, pair[0])).any()), choices[0])
+    if levels := [guide.y for guide in guides if guide.y is not None and name == "mu"]:
+        scale = replace(MU, span=(min(levels) - 0.01, max(levels) + 0.01))
     style = Style.LINE_AND_POINTS if len(shown) <= 100 else Style.POINTS
     series = [Series(f"Mean {scale.label.lower()}", x, column(shown, name), style, 0)]
     if name == "mu":

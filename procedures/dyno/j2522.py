@@ -26,7 +26,7 @@ from procedures.dyno.readings import Braking
 from procedures.dyno.rows import column, in_sections, quantity, statistic
 from procedures.dyno.series import StopSeries, read_source, series_findings, stop_series
 from procedures.dyno.shared_studies import fade_cycle, shared_studies
-from procedures.findings import Findings
+from procedures.findings import Findings, Study
 from procedures.procedure import Plan, Procedure
 from procedures.steps.groups import section_title
 from procedures.steps.stop_target import LINE_PRESSURE, VEHICLE_SPEED
@@ -36,6 +36,7 @@ METHOD = (
     "characteristic and the three recovery sections, and minimum µ is the lowest stop's mean after the "
     "burnish. Both definitions are this program's own, and neither is given for an incomplete test."
 )
+_FADES = (("characteristic_3", "fade_1", "recovery_1"), ("recovery_2", "fade_2", "recovery_3"))
 _STRIPS = {
     "Characteristic, speed and pressure": ("characteristic_1", "characteristic_3"),
     "First fade and temperature": ("fade_1", "hot_pressure_line"),
@@ -85,13 +86,19 @@ def evaluate_j2522(source: Source, plan: Plan[J2522Parameters]) -> Findings:
         method=[*findings.method, METHOD],
     )
     fades = [
-        fade_cycle(f"Fade {n}", in_sections(stops, f"fade_{n}"), in_sections(stops, recovery))
-        for n, recovery in ((1, "recovery_1"), (2, "recovery_3"))
+        # The stops before a fade are made like those of its recovery, so the two can be compared.
+        fade_cycle(
+            section_title(fade),
+            in_sections(stops, fade),
+            in_sections(stops, after),
+            summaries[before]["mean_mu"],
+        )
+        for before, fade, after in _FADES
     ]
     studies = shared_studies(
         source, traces, stops, applications, bedded=bedded, fades=fades, reference_section="characteristic_1"
     )
-    return findings.joined_by(*studies)
+    return findings.joined_by(*studies, Study({}, [_stop_list(series)] if stops else []))
 
 
 def _with_top_speed_as_run(
@@ -161,11 +168,15 @@ def _chapters(series: StopSeries, matching: Matching, summaries: dict[str, dict[
                 strips.append(in_stop_chart(series.traces, stops, title, _section_guides(stops, sections)))
     chapters = [Chapter("Section summary", summary)]
     if strips:
-        chapters.append(Chapter("Friction within each stop", strips, own_page=True))
+        chapters.append(Chapter("Friction within each stop", strips))
+    return chapters
+
+
+def _stop_list(series: StopSeries) -> Chapter:
     bedded = [one for one in series.numbered if one[1].section not in BEDDING]
     caption = "The green and burnish stops are in the JSON result." if bedded else ""
     table = stop_table(bedded or series.numbered, series.traces.setup.rolling_radius, caption)
-    return [*chapters, Chapter("Stops", [table])]
+    return Chapter("Stops", [table])
 
 
 def _summary_table(summaries: dict[str, dict[str, Any]]) -> Table:

@@ -196,7 +196,7 @@ def _chapter(
     columns = {
         "cycle": Scale("Cycle", COUNT),
         "applications": Scale("Applications", COUNT),
-        "operational_mu": Scale("First reading", RATIO),
+        "operational_mu": Scale("Reading", RATIO),
         "min_mu": Scale("Lowest µ", RATIO),
         "max_mu": Scale("Highest µ", RATIO),
         "mean_pressure_Pa": Scale("Pressure", LINE_PRESSURE),

@@ -68,5 +68,5 @@ def schedule(p: R90Parameters) -> Sequence[Step]:
             Section(cycle_name(n), warm, Set(blower=n == p.cycles), applications)
             for n in range(2, p.cycles + 1)
         ),
-        Section("end", Halt(), Set(blower=False)),
+        Section("end", Halt()),
     ]

@@ -8,7 +8,7 @@ import numpy as np
 
 from labstore.kinds import LENGTH, MASS, Kind
 from labstore.source import Source
-from procedures.dyno.readings import Braking
+from procedures.dyno.readings import Braking, Motion
 from procedures.dyno.rows import column
 from procedures.dyno.traces import Traces
 from procedures.findings import Study
@@ -39,7 +39,7 @@ def shared_studies(
     fade_curve = mu_against_temperature(
         column(bedded, "mean_temperature"),
         column(bedded, "mu"),
-        pressure=column(bedded, "force"),
+        pressure=None if _is_torque_held(bedded) else column(bedded, "force"),
         speed=column(bedded, "mean_speed"),
         points=f"each {noun}'s mean",
     )
@@ -68,6 +68,13 @@ def fade_cycle(
     return FadeCycle(name, *heating, *cooling, reference_mu)
 
 
+def _is_torque_held(applications: Sequence[Braking]) -> bool:
+    """Then the pressure follows from mu, and a fit would take the effect for the cause."""
+    torque, force = column(applications, "torque"), column(applications, "force")
+    known = (torque > 0) & (force > 0)
+    return bool(known.any() and np.log(torque[known]).std() < np.log(force[known]).std() / 2)
+
+
 def _wear_reading(source: Source, applications: Sequence[Braking], radius: float) -> WearReading:
     def loss(what: str, kind: Kind) -> float | None:
         before, after = (source.measured(f"{what}_{when}", kind) for when in ("initial", "final"))
@@ -88,7 +95,9 @@ def _compared(traces: Traces, applications: Sequence[Braking]) -> Applications:
     first = np.array([a.window.start for a in applications], dtype=np.intp)
     last = np.array([a.window.stop - 1 for a in applications], dtype=np.intp)
     # A torque that came from the inertia would make the predicted stop time agree by construction.
-    slowed = np.array([a.motion == "stop" and not traces.torque_is_derived for a in applications], dtype=bool)
+    slowed = np.array(
+        [a.motion is Motion.STOP and not traces.torque_is_derived for a in applications], dtype=bool
+    )
     return Applications(
         force=column(applications, "force"),
         torque=column(applications, "torque"),
@@ -102,4 +111,5 @@ def _compared(traces: Traces, applications: Sequence[Braking]) -> Applications:
         energy=column(applications, "energy"),
         initial_temperature=column(applications, "initial_temperature"),
         final_temperature=column(applications, "peak_temperature"),
+        time=column(applications, "start"),
     )

@@ -124,7 +124,8 @@ def test_a_stop_that_makes_no_sense_is_refused(step, arguments):
 def test_a_lab_s_script_is_audited_from_its_recording_alone(tmp_path):
     script = tmp_path / "own.py"
     script.write_text(
-        "from procedures import AntiLockStop, Halt, Section, Stop, own_procedure\n"
+        "from procedures import Section, own_procedure\n"
+        "from procedures.steps.stop import AntiLockStop, Halt, Stop\n"
         "first = Stop(speed='60 mph', to='20 mph', deceleration='0.3 g', start='60 degC')\n"
         "second = AntiLockStop(speed='80 km/h', pressure='50 bar', every='20 s')\n"
         "steps = [Section('warm', first), Section('abs', second, Halt())]\n"
