@@ -99,7 +99,7 @@ def _read(
         window=window,
         motion=Motion.CRAWL if initial < crawl else motion,
         label=label,
-        start=float(traces.time[rows.start]),
+        start=float(time[0] + traces.time[rows.start]) / 2,
         end=float(time[-1]),
         initial_speed=initial,
         final_speed=final,

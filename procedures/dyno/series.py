@@ -24,6 +24,7 @@ from procedures.findings import Findings
 
 LARGEST_OFFSET = 0.02  # of the lightest application, before a reading with the brake off is warned of
 IDLE_SAMPLES = 20_000
+FEWEST_SAMPLES = 20
 
 
 def read_source(source: Source, p: ReadingParameters) -> tuple[Traces, list[Braking]]:
@@ -140,6 +141,11 @@ def record_warnings(traces: Traces, applications: Sequence[Braking]) -> Iterator
         return
     if applications[-1].rows.stop == len(traces.time):
         yield "The log ends with the brake on, so its last application may be cut short."
+    if coarse := sum(a.rows.stop - a.rows.start < FEWEST_SAMPLES for a in applications):
+        yield (
+            f"{coarse} of the {len(applications)} applications have fewer than {FEWEST_SAMPLES} samples, "
+            "so their times, speeds and energies are coarse."
+        )
     if traces.effort_role is None:
         return
     logged, lightest = traces.logged, min(float(np.median(traces.effort[a.rows])) for a in applications)

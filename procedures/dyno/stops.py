@@ -75,11 +75,7 @@ def evaluate_stops(source: Source, plan: Plan[StopsParameters]) -> Findings:
     findings = replace(
         findings,
         results={**mu, **findings.results},
-        headline=[
-            Fact("Mean µ", quantity(mu["mean_mu"], RATIO), f"of {len(stops)} stop{'s' * (len(stops) != 1)}"),
-            Fact("Lowest stop's µ", quantity(mu["min_mu"], RATIO)),
-            Fact("Highest stop's µ", quantity(mu["max_mu"], RATIO)),
-        ],
+        headline=_headline(mu, len(stops)),
         audited=findings.audited and not has_drags,
         warnings=[*findings.warnings, *unaudited],
         overview=series_chart(stops, "The series, stop by stop") if stops else None,
@@ -88,6 +84,16 @@ def evaluate_stops(source: Source, plan: Plan[StopsParameters]) -> Findings:
     return findings.joined_by(
         *shared_studies(source, traces, stops, applications, bedded=stops, fades=_fades(stops))
     )
+
+
+def _headline(mu: dict[str, float | None], stops: int) -> list[Fact]:
+    if mu["mean_mu"] is None:
+        return [Fact("Stops found", str(stops)), Fact("Mean µ", None, "not known: see the notes")]
+    return [
+        Fact("Mean µ", quantity(mu["mean_mu"], RATIO), f"of {stops} stop{'s' * (stops != 1)}"),
+        Fact("Lowest stop's µ", quantity(mu["min_mu"], RATIO)),
+        Fact("Highest stop's µ", quantity(mu["max_mu"], RATIO)),
+    ]
 
 
 def _chapters(series: StopSeries) -> list[Chapter]:

@@ -156,6 +156,23 @@ def test_r90_warms_a_brake_that_a_light_cycle_left_cold(tmp_path):
     assert evaluation.results["verdict"] == "fail"
 
 
+@pytest.mark.parametrize("name", ["stops", "j2522", "r90"])
+@pytest.mark.parametrize("seconds", [0, 26])
+def test_a_run_that_is_aborted_early_is_incomplete_and_still_prints(tmp_path, name, seconds):
+    rig = load_rig("sim:dyno")
+    runner, read = Runner(built_in(name).plan(), rig), rig.read
+
+    def read_until_it_is_time():
+        if rig.time >= seconds:
+            runner.abort("It was stopped.")
+        return read()
+
+    rig.read = read_until_it_is_time
+    assert runner.run(tmp_path / "run").status == "aborted"
+    assert evaluate(tmp_path / "run").conformance == "incomplete"
+    assert call("report", tmp_path / "run", "--out", tmp_path / "report.pdf").status == 0
+
+
 @pytest.mark.parametrize(("name", "rows", "count"), [("j2522", "stops", 404), ("r90", "applications", 70)])
 def test_the_whole_samples_conform_and_print(tmp_path, name, rows, count):
     evaluation = evaluate(sample(name))

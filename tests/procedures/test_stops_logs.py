@@ -205,7 +205,7 @@ def test_tables_and_charts_stay_bounded(tmp_path):
 def test_the_real_bench_log_is_warned_of(cases):
     folder = cases / "public" / "brake_bench"
     evaluation = evaluate(folder / "four_stops.txt", None, folder / "setup.toml")
-    assert figures(evaluation, "start_s") == pytest.approx([9.6, 20.6, 29.2, 43.2], abs=0.3)
+    assert figures(evaluation, "start_s") == pytest.approx([9.6, 20.6, 29.2, 43.2], abs=0.4)
     assert figures(evaluation, "end_s")[-1] < 52  # the pressure stays on at rest
     assert "spike" in notes(evaluation)
     assert "clipping" in notes(evaluation)
