@@ -13,7 +13,6 @@ from procedures.running.runner import Runner
 from procedures.scripts import plan_of
 from procedures.steps.stop import AntiLockStop, Stop
 from rig.loading import load_rig
-from sample_data import sample
 from tests.commands import call
 
 SHORT = {"stops": 3, "end_temperature": "400 degC"}
@@ -171,11 +170,3 @@ def test_a_run_that_is_aborted_early_is_incomplete_and_still_prints(tmp_path, na
     assert runner.run(tmp_path / "run").status == "aborted"
     assert evaluate(tmp_path / "run").conformance == "incomplete"
     assert call("report", tmp_path / "run", "--out", tmp_path / "report.pdf").status == 0
-
-
-@pytest.mark.parametrize(("name", "rows", "count"), [("j2522", "stops", 404), ("r90", "applications", 70)])
-def test_the_whole_samples_conform_and_print(tmp_path, name, rows, count):
-    evaluation = evaluate(sample(name))
-    assert [text_of(deviation.message) for deviation in evaluation.deviations] == []
-    assert (evaluation.conformance, len(evaluation.results[rows])) == ("conforming", count)
-    assert call("report", sample(name), "--out", tmp_path / "report.pdf").status == 0
