@@ -46,11 +46,21 @@ def _same(name: str, unit: str, shown: Shown, units: Mapping[str, str], closed: 
     return Kind(name, unit, shown, shown, _spelled(units), closed)
 
 
-_CELSIUS = "c °c degc degreec degreesc gradc celsius"
-_FAHRENHEIT = "f °f degf degreef degreesf fahrenheit"
+_CELSIUS = "c °c degc degreec degreesc deg_c gradc celsius"
+_FAHRENHEIT = "f °f degf degreef degreesf deg_f fahrenheit"
 _LENGTHS = _spelled({"mm": "mm", "um": "um µm μm micron microns", "inch": 'in inch inches "', "thou": "mil"})
 
-TIME = _same("time", "s", Shown("s", 1), {"s": "s sec secs sek", "min": "min mins", "hour": "h hr hrs"})
+TIME = _same(
+    "time",
+    "s",
+    Shown("s", 1),
+    {
+        "s": "s sec secs sek second seconds",
+        "ms": "ms msec",
+        "min": "min mins minutes",
+        "hour": "h hr hrs hours",
+    },
+)
 LENGTH = Kind("length", "m", Shown("mm", 3), Shown("in", 4), _LENGTHS)
 DISTANCE = Kind("distance", "m", Shown("m", 1), Shown("ft", 1), _LENGTHS)
 AREA = Kind("area", "m^2", Shown("mm²"), Shown("in²"))
@@ -61,7 +71,16 @@ FORCE = Kind(
     "N",
     Shown("N", 1),
     Shown("lbf", 1),
-    _spelled({"N": "n", "kN": "kn", "lbf": "lb lbs lbf", "kgf": "kg kgf kp", "gram_force": "g gf"}),
+    _spelled(
+        {
+            "N": "n newton newtons",
+            "daN": "dan",
+            "kN": "kn",
+            "lbf": "lb lbs lbf lb-f pound pounds",
+            "kgf": "kg kgf kg-f kp",
+            "gram_force": "g gf gm gram grams",
+        }
+    ),
 )
 TORQUE = Kind(
     "torque",
@@ -70,7 +89,8 @@ TORQUE = Kind(
     Shown("lbf·ft", 1),
     _spelled(
         {
-            "N*m": "nm n-m",
+            "N*m": "nm n-m newton-meter newton-meters newtonmeter newtonmeters",
+            "daN*m": "danm",
             "kN*m": "knm kn-m",
             "N*mm": "nmm n-mm",
             "N*cm": "ncm n-cm",
@@ -85,7 +105,14 @@ PRESSURE = Kind(
     "Pa",
     Shown("kPa", 0),
     Shown("psi", 1),
-    _spelled({"kPa": "kpa", "bar": "bar barg", "psi": "psi psig"}),
+    _spelled(
+        {
+            "kPa": "kpa kpag",
+            "bar": "bar bars barg",
+            "psi": "psi psig lb/in2 lb/in^2",
+            "kgf/cm^2": "kg/cm2 kg/cm^2",
+        }
+    ),
 )
 TEMPERATURE = Kind(
     "temperature",
@@ -116,7 +143,11 @@ ROTATION = _same(
     closed=True,
 )
 VELOCITY = Kind(
-    "velocity", "m/s", Shown("m/s", 2), Shown("ft/s", 2), _spelled({"km/hour": "km/h kph kmh", "mph": "mph"})
+    "velocity",
+    "m/s",
+    Shown("m/s", 2),
+    Shown("ft/s", 2),
+    _spelled({"km/hour": "km/h km/hr kph kmh kmph", "mph": "mph"}),
 )
 ACCELERATION = Kind(
     "acceleration", "m/s^2", Shown("m/s²", 2), Shown("ft/s²", 2), _spelled({"standard_gravity": "g"})
@@ -137,7 +168,7 @@ FREQUENCY = _same(
 VOLTAGE = _same("voltage", "V", Shown("V", 3), {})
 CURRENT = _same("current", "A", Shown("A", 3), {})
 
-_RATIOS = {"dimensionless": "1 - – none µ μ mu cof", "percent": "% percent"}
+_RATIOS = {"dimensionless": "1 - – none unitless dimensionless µ μ mu cof", "percent": "% percent"}
 RATIO = _same("ratio", "1", Shown("", 3), _RATIOS, closed=True)
 PERCENT = _same("share", "1", Shown("%", 1), _RATIOS, closed=True)
 COUNT = _same("count", "1", Shown("", 0), _RATIOS, closed=True)

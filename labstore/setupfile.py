@@ -2,9 +2,16 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, StrictInt, field_validator, model_validator
+from pydantic import (
+    Field,
+    ModelWrapValidatorHandler,
+    PrivateAttr,
+    StrictInt,
+    field_validator,
+    model_validator,
+)
 
 from labstore.errors import InputError
 from labstore.roles import Role
@@ -22,6 +29,26 @@ class ColumnChoice(TomlTable):
     @classmethod
     def _bare_column(cls, data: Any) -> Any:
         return data if isinstance(data, Mapping | ColumnChoice) else {"column": data}
+
+
+class FileOptions(TomlTable):
+    """How a data file is written, where the file itself does not show it."""
+
+    sheet: str | StrictInt | None = None  # a workbook's, by name or counted from 1
+    separator: Literal[",", ";", "\t", "|", " "] | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    skip_lines: int = Field(default=0, ge=0)
+    missing: list[str | float] = Field(default_factory=list)  # what the machine writes for "no value"
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            b"text".decode(name or "utf-8", errors="replace")
+        except (LookupError, ValueError) as error:
+            raise InputError(f'"{name}" is not known. Use one such as "utf-8" or "cp1251".') from error
+        return name
 
 
 class Actuator(TomlTable):
@@ -56,6 +83,7 @@ class Setup(TomlTable):
     inertia: Annotated[Inertia, Field(gt=0)] | None = None
     sliding_radius: Annotated[Length, Field(gt=0)] | None = None  # turns a speed into a sliding speed
     rolling_radius: Annotated[Length, Field(gt=0)] | None = None  # turns a speed into a vehicle's speed
+    file: FileOptions = Field(default_factory=FileOptions)
     channels: dict[Role, ColumnChoice] = Field(default_factory=dict)
     constants: dict[Role, float] = Field(default_factory=dict)
     brake: dict[str, Any] | None = None  # checked by the brake's model
@@ -65,6 +93,21 @@ class Setup(TomlTable):
     specimen: Specimen = Field(default_factory=Specimen)
     parameters: dict[str, str | int | float | bool] = Field(default_factory=dict)  # checked by the procedure
     measurements: dict[str, str | list[str]] = Field(default_factory=dict)
+
+    _typed: dict[str, Any] = PrivateAttr(default_factory=dict)
+
+    @property
+    def typed(self) -> dict[str, Any]:
+        """The tables as they were written, units and all."""
+        return self._typed
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _remember_typed(cls, data: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        setup = validate(data)
+        if isinstance(data, Mapping):
+            setup._typed = dict(data)
+        return setup
 
     @field_validator("constants", mode="before")
     @classmethod
@@ -82,7 +125,7 @@ class Setup(TomlTable):
 def merge_setups(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
     """Lay one setup over another. A brake or an actuator is replaced whole: their keys belong together."""
     merged = {**base, **over}
-    for table in ("channels", "constants", "specimen", "parameters", "measurements"):
+    for table in ("file", "channels", "constants", "specimen", "parameters", "measurements"):
         if isinstance(base.get(table), Mapping) and isinstance(over.get(table), Mapping):
             merged[table] = {**base[table], **over[table]}
     return merged

@@ -1,6 +1,7 @@
 """Reading users' TOML files into typed tables, with errors that name the key and the mend."""
 
 import codecs
+import re
 import tomllib
 from collections.abc import Mapping
 from functools import partial
@@ -51,13 +52,19 @@ class TomlTable(BaseModel):
 Model = TypeVar("Model", bound=BaseModel)
 
 
+# Beyond ASCII, only single signs of units and common letters: any other code page is not guessed at.
+_WINDOWS_TEXT = re.compile(b"(?:[\\x01-\\x7f]|[%s](?![\\x80-\\xff]))*+" % "°µ²³·±äöüÄÖÜßé".encode("cp1252"))
+
+
 def read_text(path: Path) -> str:
-    """The text of a file that an editor saved as UTF-8 or, as Notepad may, UTF-16."""
+    """The text of a file that an editor saved as UTF-8 or, as Notepad may, UTF-16 or plain Windows text."""
     try:
         raw = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
     encoding = "utf-16" if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+    if _WINDOWS_TEXT.fullmatch(raw):
+        encoding = "cp1252"
     try:
         return raw.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
     except UnicodeDecodeError as error:
@@ -69,6 +76,8 @@ def parse_toml(text: str, place: object) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
+        if "\u00a0" in text:  # pasted from a web page or a PDF
+            return parse_toml(text.replace("\u00a0", " "), place)
         hint = 'Text and quantities go in straight quotes, as in radius = "125 mm".'
         raise InputError(f"{place}: not valid TOML: {error}. {hint}") from error
 

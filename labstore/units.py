@@ -34,10 +34,21 @@ def _registry() -> "pint.UnitRegistry[Any]":
     return pint.UnitRegistry()
 
 
+def _tidied(unit: str) -> str:
+    # The degree sign as look-alikes, DOS's code page and twice-encoded UTF-8 give it.
+    unit = re.sub(r"^Â(?=[°µ])", "", re.sub(r"^[º˚ø](?=[CF]?$)", "°", unit.strip()))
+    return unicodedata.normalize("NFKC", unit).replace("−", "-")
+
+
+def spelling_of(unit: str) -> str:
+    """A unit as `Kind.spellings` lists it."""
+    return re.sub(r"[\s.·*⋅∙•]", "", _tidied(unit).lower()) or "1"
+
+
 def _pint_name(unit: str, kind: Kind) -> str | None:
-    written = unicodedata.normalize("NFKC", unit.replace("º", "°")).strip().replace("−", "-")
-    if known := kind.spellings.get(re.sub(r"[\s.·*⋅]", "", written.lower()) or "1"):
+    if known := kind.spellings.get(spelling_of(unit)):
         return known
+    written = _tidied(unit)
     written = re.sub(r"[·⋅]|\.(?!\d)", "*", written.replace("**", "^"))
     written = re.sub(r"(?<=[^\W\d])(-?\d)", r"^\1", written)
     return None if kind.closed or not _PLAIN_UNIT.fullmatch(written) else written
@@ -69,6 +80,10 @@ def is_unit(unit: str, kind: Kind) -> bool:
     except InputError:
         return False
     return True
+
+
+def same_unit(one: str, other: str, kind: Kind) -> bool:
+    return is_unit(one, kind) and is_unit(other, kind) and _conversion(one, kind) == _conversion(other, kind)
 
 
 def to_si(values: Values, unit: str, kind: Kind) -> Values:

@@ -1,29 +1,151 @@
 """A file's columns as the file has them, before any has a role or a converted unit."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from labstore.units import Floats
+
+Texts: TypeAlias = Any  # an Arrow array of strings
+Flags: TypeAlias = NDArray[np.bool_]
+Integers: TypeAlias = NDArray[Any]
+
+
+def texts_of(words: Iterable[str]) -> Texts:
+    return pa.array(list(words), pa.string())
+
+
+def matching(words: Texts, pattern: str) -> Flags:
+    """Which words are wholly the pattern, in any case."""
+    return np.asarray(pc.match_substring_regex(words, f"^(?:{pattern})$", ignore_case=True), dtype=bool)
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Each cell is a number, one of `words`, or empty. A word may yet prove to be a number or a time."""
+
+    numbers: Floats  # NaN where a cell is empty or a word
+    codes: Integers | None = None  # places in `words`; -1 where a cell is none of them
+    words: Texts = field(default_factory=lambda: texts_of([]))
+
+    @classmethod
+    def empty(cls, rows: int) -> "Cells":
+        return cls(np.broadcast_to(np.nan, rows))
+
+    @classmethod
+    def of_texts(cls, texts: Texts) -> "Cells":
+        coded = texts if pa.types.is_dictionary(texts.type) else texts.dictionary_encode()
+        words = pc.utf8_trim_whitespace(coded.dictionary.cast(pa.string()))
+        places = np.where(matching(words, ""), -1, np.arange(len(words)))
+        codes = np.append(places, -1).astype(np.int32)[np.asarray(coded.indices.fill_null(-1))]
+        return cls(np.broadcast_to(np.nan, len(codes)), codes, words)
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    @property
+    def filled(self) -> Flags:
+        return ~np.isnan(self.numbers) if self.codes is None else ~np.isnan(self.numbers) | (self.codes >= 0)
+
+    def by_word(self, per_word: NDArray[Any], otherwise: object) -> NDArray[Any]:
+        """For each cell, what `per_word` holds for its word."""
+        if self.codes is None:
+            return np.full(len(self), otherwise, dtype=per_word.dtype)
+        return np.append(per_word, np.array(otherwise, dtype=per_word.dtype))[self.codes]
+
+    def text(self, row: int) -> str:
+        if self.codes is not None and self.codes[row] >= 0:
+            return str(self.words[int(self.codes[row])].as_py())
+        return "" if np.isnan(self.numbers[row]) else f"{self.numbers[row]:.15g}"
+
+    def take(self, rows: Integers) -> "Cells":
+        """The cells at `rows`, empty where that is -1, with only the words that they use."""
+        numbers = np.where(rows < 0, np.nan, self.numbers[rows])
+        if self.codes is None:
+            return Cells(numbers)
+        codes = np.where(rows < 0, -1, self.codes[rows])
+        used = np.zeros(len(self.words) + 1, dtype=bool)
+        used[codes] = True
+        places = np.append(np.cumsum(used[:-1]) - 1, -1).astype(np.int32)
+        return Cells(numbers, places[codes], self.words.filter(used[:-1]))
+
+
+def joined(parts: Sequence[Cells]) -> Cells:
+    if len(parts) == 1:
+        return parts[0]
+    numbers = np.concatenate([part.numbers for part in parts])
+    if not any(len(part.words) for part in parts):
+        return Cells(numbers)
+    coded = pa.concat_arrays([part.words for part in parts]).dictionary_encode()
+    places = np.split(np.asarray(coded.indices), np.cumsum([len(part.words) for part in parts]))
+    codes = [part.by_word(own, -1) for part, own in zip(parts, places, strict=False)]
+    return Cells(numbers, np.concatenate(codes), coded.dictionary)
+
+
+class Heading(NamedTuple):
+    text: str = ""
+    name: str = ""  # the text without its unit
+    unit: str | None = None
+    group: str = ""  # a title above it, or its group in a binary file
 
 
 @dataclass(frozen=True, eq=False)
 class RawColumn:
     position: int  # counted from 1
-    heading: str
-    name: str  # the heading without its unit
-    unit: str | None
-    numbers: Floats  # NaN where a cell is empty or holds text
-    texts: Mapping[int, str] = field(default_factory=dict)  # the cells that hold text, by row
+    heading: Heading
+    cells: Cells
+
+    @property
+    def name(self) -> str:
+        return self.heading.name or f"column {self.position}"
 
     @property
     def title(self) -> str:
-        return f'"{self.heading}"' if self.heading else f"{self.position}"
+        return f'"{self.heading.text}"' if self.heading.text else f"{self.position}"
+
+    @cached_property
+    def is_empty(self) -> bool:
+        return not self.cells.filled.any()
+
+
+def _sample(row: int) -> str:
+    return f"sample {row + 1}"
+
+
+@dataclass(frozen=True, eq=False)
+class RawTable:
+    """Columns of one length."""
+
+    columns: Sequence[RawColumn]
+    place_of: Callable[[int], str] = _sample  # a row's place in the file, such as "line 12"
+    clock: RawColumn | None = None  # the time that the format itself gives
+    restarts: Sequence[int] = ()  # the rows that follow a repeated heading
+    titles: Mapping[int, str] = field(default_factory=dict)  # lines of one cell, by the row that follows
+    decimal: str | None = None  # the decimal sign, where the file shows it
+
+    def __len__(self) -> int:
+        return len(self.columns[0].cells)
 
 
 @dataclass(frozen=True)
-class RawTable:
+class RawFile:
     path: Path
-    columns: Sequence[RawColumn]
-    place_of: Callable[[int], str]  # a row's place in the file, such as "line 12"
+    format: str
+    tables: Sequence[RawTable]  # one for each clock
+    details: Mapping[str, str] = field(default_factory=dict)  # what was detected, such as the separator
     rows_left_out: Mapping[str, int] = field(default_factory=dict)  # by reason
+    warnings: Sequence[str] = ()
+    sheets: Sequence[str] = ()
+    question: str = ""  # what the setup file must settle before the tables may be used
+    properties: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def columns(self) -> list[RawColumn]:
+        return [column for table in self.tables for column in table.columns]

@@ -1,0 +1,1 @@
+"""Samples and result tables in the formats that labs use."""

@@ -1,0 +1,47 @@
+"""ASAM MDF files, through asammdf, which is an extra."""
+
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from labstore.errors import InputError
+from labstore.importers import limits
+from labstore.importers.headings import read_channel
+from labstore.importers.table import Heading, RawFile
+from labstore.importers.waveforms import Waveform, cells_of, tables_of
+
+_BY_TIME = 1  # a group may also be sampled by angle or by distance
+
+
+def read_mdf(path: Path) -> RawFile:
+    try:
+        from asammdf import MDF
+    except ImportError as error:
+        raise InputError(
+            f'{path}: reading MDF needs an extra. Install it with: pip install "frictionbench[mdf]"'
+        ) from error
+    logging.getLogger("asammdf").setLevel(logging.CRITICAL)  # it would print what it then raises
+    with path.open("rb") as file, MDF(file) as document:
+        sizes = [(len(group.channels), group.channel_group.cycles_nr) for group in document.groups]
+        limits.check_table(path, sum(count for count, _ in sizes), sum(count * rows for count, rows in sizes))
+        waveforms = [waveform for number in range(len(sizes)) for waveform in _group(document, number)]
+        return RawFile(path, "mdf", tables_of(waveforms), {"version": str(document.version)})
+
+
+def _group(document: Any, number: int) -> Iterator[Waveform]:
+    group, master = document.groups[number], document.masters_db.get(number)
+    name = getattr(group.channel_group, "acq_name", "") or f"group {number + 1}"
+    time, clock = None, Heading()
+    if master is not None and getattr(group.channels[master], "sync_type", _BY_TIME) == _BY_TIME:
+        time = np.array(document.get_master(number), dtype=np.float64)
+        clock = Heading(group.channels[master].name, group.channels[master].name, "s", name)
+    wanted = [(None, number, index) for index in range(len(group.channels)) if index != master]
+    for signal in document.select(wanted) if wanted and group.channel_group.cycles_nr else ():
+        if signal.samples.ndim == 1 and not signal.samples.dtype.names:
+            samples = np.array(signal.samples)
+            if signal.invalidation_bits is not None and samples.dtype.kind in "biuf":
+                samples = np.where(np.asarray(signal.invalidation_bits), np.nan, samples)
+            yield Waveform(read_channel(signal.name, signal.unit, name), cells_of(samples)[0], time, clock)
