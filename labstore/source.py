@@ -24,6 +24,8 @@ Chunker = Callable[[Sequence[Role]], Iterator["Data"]]
 Tracer = Callable[[Role, float, float, int], Trace | None]
 Busy = Callable[[Signals], NDArray[np.bool_]]
 
+_MOST_HELD = 2**18  # rows that wait for a cut before one is made in a long rest
+
 
 @dataclass(frozen=True)
 class Mark:
@@ -152,23 +154,30 @@ class Source:
 
 
 def _cut_when_quiet(parts: Iterator[Data], busy: Busy, margin: float) -> Iterator[Data]:
+    ready: list[Data] = []  # kept back, so that the last part is no mere scrap
     held: list[Data] = []
     for part in parts:
-        if cut := _last_quiet_row(part.signals, busy, margin):
-            yield join_data([*held, part.rows(0, cut)])
+        is_overdue = sum(len(one.signals) for one in held) > _MOST_HELD
+        if cut := _last_quiet_row(part.signals, busy, margin, is_overdue):
+            yield from ready
+            ready = [join_data([*held, part.rows(0, cut)])]
             held = [part.rows(cut, len(part.signals))]
         else:
             held.append(part)
-    yield join_data(held)
+    yield join_data([*ready, *held])
 
 
-def _last_quiet_row(signals: Signals, busy: Busy, margin: float) -> int:
-    """The last row before which a cut is more than `margin` from anything busy, or 0 if there is none."""
+def _last_quiet_row(signals: Signals, busy: Busy, margin: float, is_overdue: bool) -> int:
+    """The last row before which a cut is more than `margin` from anything busy, or 0 if there is none.
+
+    Unless it is overdue, a cut has an application after it, so that no part holds only noise.
+    """
     if not len(signals):
         return 0
     time = signals.time
     flags = np.array(busy(signals))
-    flags[[0, -1]] = True  # what lies beyond the ends is not known
+    flags[0] = True  # what came before is not known here
+    flags[-1] |= is_overdue
     rows = np.flatnonzero(flags)
     rests = np.flatnonzero((np.diff(time[rows]) > 2 * margin) & (np.diff(rows) > 1))
     return int(np.searchsorted(time, time[rows[rests[-1] + 1]] - margin)) if len(rests) else 0

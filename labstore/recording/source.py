@@ -1,6 +1,7 @@
 """A recording as a source for evaluation."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -72,8 +73,13 @@ def _chunks(recording: Recording, setup: Setup, roles: Sequence[Role]) -> Iterat
 def _blocks(recording: Recording, stream: Stream) -> Iterator[Block]:
     """At least one, which is empty if the stream is."""
     blocks = (block for block, _ in recording.chunks(stream, CHUNK_ROWS))
-    yield next(blocks, Block(stream.name, np.empty(0), np.empty((len(stream.channels), 0))))
-    yield from blocks
+    block: Block | None = next(blocks, Block(stream.name, np.empty(0), np.empty((len(stream.channels), 0))))
+    # Unpacking the next block needs no interpreter, so it can go on while the caller works on this one.
+    with ThreadPoolExecutor(1) as reader:
+        while block:
+            following = reader.submit(lambda: next(blocks, None))
+            yield block
+            block = following.result()
 
 
 class _Follower:

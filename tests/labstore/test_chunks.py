@@ -60,6 +60,13 @@ def test_no_cut_comes_near_an_application(folder):
     assert join_data(parts).marks == source.load(Role.PRESSURE).marks
 
 
+def test_a_long_rest_is_cut_too(folder, monkeypatch):
+    monkeypatch.setattr("labstore.source._MOST_HELD", 1000)
+    parts = list(open_source(folder).chunks(Role.PRESSURE, busy=lambda s: s[Role.PRESSURE] > 9, margin=0.8))
+    assert max(len(part.signals) for part in parts) <= 4000
+    assert np.array_equal(join_data(parts).signals.time, TIME)
+
+
 @pytest.mark.parametrize(("start", "end"), [(-np.inf, np.inf), (3.3, 171.2), (50.0, 58.0), (4.99, 5.01)])
 def test_a_trace_holds_real_samples_and_the_peaks_of_its_window(folder, start, end):
     time, values = open_source(folder).trace(Role.PRESSURE, start, end, most=100)
