@@ -11,6 +11,7 @@ from rig.sim.machine import Sensor, lagged
 AMBIENT = 23.0  # °C
 TRACK_RADIUS, PIN_END_RADIUS = 0.016, 0.005  # m
 PIN_MASS, DISC_MASS = 4.11e-3, 61.3e-3  # kg
+DENSITY = 7850.0  # kg/m³, of both
 FULL_LOAD, FULL_SPEED = 49.0, 62.0  # N and rad/s, each a little under its rated scale
 LOAD_LAG, MOTOR_LAG, PIN_LAG = 0.3, 0.5, 90.0  # s
 PIN_WARMING = 9.0  # K for each W of friction
@@ -26,8 +27,6 @@ class Pair:
     running_in: float  # m, after which running-in is 63 % done
     pin_wear: float  # m³ per N and m
     disc_wear: float
-    pin_density: float = 7850.0  # kg/m³
-    disc_density: float = 7850.0
 
 
 PAIRS = {
@@ -72,14 +71,14 @@ class Tribometer:
 
     def gauge(self, measurement: str) -> Sequence[float]:
         """Scars read to 1 µm, and masses to 0.1 mg. A part that does not wear shows no scar."""
-        pair = self.pair
         scar = (64 * PIN_END_RADIUS * self.pin_volume / math.pi) ** (1 / 4)
         track = (6 * PIN_END_RADIUS * self.disc_volume / (math.pi * TRACK_RADIUS)) ** (1 / 3)
         readings = {
+            "pin_end_radius": PIN_END_RADIUS,
             "pin_scar": round(scar, 6),
             "track_width": round(track, 6),
-            "pin_mass": round(PIN_MASS - self.pin_volume * pair.pin_density, 7),
-            "disc_mass": round(DISC_MASS - self.disc_volume * pair.disc_density, 7),
+            "pin_mass": round(PIN_MASS - self.pin_volume * DENSITY, 7),
+            "disc_mass": round(DISC_MASS - self.disc_volume * DENSITY, 7),
         }
         return [value for name, value in readings.items() if measurement.startswith(name)]
 
