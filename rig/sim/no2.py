@@ -14,7 +14,7 @@ FACE_AREA = math.pi * (OUTER_RADIUS**2 - INNER_RADIUS**2)
 PACK_THICKNESS = 5.4e-3  # m, its three friction plates together
 
 PISTON_AREA = 0.0151  # m²
-FULL_PRESSURE = 990e3  # Pa, a little under the valve's rated scale
+FULL_PRESSURE = 996e3  # Pa, a little under the valve's rated scale
 SPRING_PRELOAD, SPRING_AT_CONTACT = 25e3, 40e3  # Pa on the piston at either end of its stroke
 FILL_RATE = 0.016  # strokes per s for each √Pa across the feed orifice
 RETURN_TIME, PRESSURE_LAG = 0.15, 0.03  # s

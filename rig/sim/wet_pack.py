@@ -25,12 +25,12 @@ class WetFriction:
     unbedded_loss: float = 0.05
     loss_per_100_K: float = 0.07
     pressure_exponent: float = -0.05
-    wear_per_energy: float = 2e-12  # m³/J
+    wear_per_energy: float = 1e-14  # m³/J
 
 
 MATERIALS = {
     "paper": WetFriction("Simulated paper pack in fresh fluid", 0.138, 0.90, 1.15, life=2e10),
-    "carbon": WetFriction("Simulated carbon pack", 0.118, 0.93, 1.02, life=8e10, wear_per_energy=6e-13),
+    "carbon": WetFriction("Simulated carbon pack", 0.118, 0.93, 1.02, life=8e10, wear_per_energy=3e-15),
     "short_lived": WetFriction("Simulated paper pack in poor fluid", 0.135, 0.96, 1.30, life=3e7),
 }
 

@@ -1,0 +1,118 @@
+"""Finding the times at which the clutch is applied, in a log that is read a part at a time."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from labstore.roles import Role
+from labstore.signals import Signals
+from labstore.units import Floats
+from procedures.no2.pack import Pack
+
+MARGIN = 0.1  # s either side of an application that are read with it
+SHORTEST = 0.05  # s; anything briefer is a spike
+BRIDGED = 0.02  # s; a briefer dip does not end an application
+LONGEST_STEP = 0.4  # s between samples; a longer one does
+LEAST_SHARE, _LEAST_DEVIATIONS = 0.05, 9
+
+
+@dataclass(frozen=True)
+class Trigger:
+    """The signal, and the level of it, that tell when the clutch is applied."""
+
+    role: Role
+    level: float
+
+    def is_on(self, signals: Signals) -> NDArray[np.bool_]:
+        return _magnitude(signals, self.role) > self.level
+
+
+def _magnitude(signals: Signals, role: Role) -> Floats:
+    return np.abs(signals[role]) if role is Role.TORQUE else signals[role]
+
+
+def find_trigger(parts: Iterable[Signals], role: Role) -> Trigger | None:
+    """A little above the signal's idle level and clear of its noise. None if it never leaves that level."""
+    low, high, noise = math.inf, -math.inf, 0.0
+    for signals in parts:
+        values = _magnitude(signals, role)
+        values = values[np.isfinite(values)]
+        if len(values) > 4:
+            before, middle, after = values[:-4], values[2:-2], values[4:]  # a spike is in only one of them
+            low = min(low, float(np.maximum(np.maximum(before, middle), after).min()))
+            high = max(high, float(np.minimum(np.minimum(before, middle), after).max()))
+            stride = len(values) // 2000 + 1
+            noise = max(noise, float(np.median(np.abs(values[1::stride] - values[:-1:stride]))))
+    clearance = max(LEAST_SHARE * (high - low), _LEAST_DEVIATIONS * noise)
+    if not (high - low > 1.5 * clearance and high > 2 * low):
+        return None
+    return Trigger(role, low + clearance)
+
+
+@dataclass(frozen=True, eq=False)
+class Application:
+    """The rows of one application and its margins, with speed and torque made positive."""
+
+    time: Floats
+    speed: Floats
+    torque: Floats
+    clamp: Floats | None  # the pressure or the load, whichever tells of the application
+    pressure: Floats | None
+    temperature: Floats | None
+    force: Floats
+    mu: Floats
+    on: slice  # without the margins
+    row: int  # where it starts in its part of the log
+
+    def rows_in(self, seconds: float) -> int:
+        """How many samples that is, at the rate at which it was logged."""
+        first, last = self.on.start, self.on.stop - 1
+        return max(round(seconds * (last - first) / float(self.time[last] - self.time[first])), 1)
+
+    def row_at(self, time: float) -> int:
+        return int(self.time.searchsorted(time))
+
+
+def applications_in(signals: Signals, trigger: Trigger, pack: Pack) -> Iterator[Application]:
+    time = signals.time
+    spans = _spans(time, trigger.is_on(signals))
+    bounds = [0, *(edge for span in spans for edge in span), len(time)]
+    for number, (start, stop) in enumerate(spans):
+        first = max(int(time.searchsorted(time[start] - MARGIN)), bounds[2 * number])
+        end = min(int(time.searchsorted(time[stop - 1] + MARGIN, "right")), bounds[2 * number + 3])
+        own = signals.rows(slice(first, end))
+        speed, torque = (
+            _positive(own[role], start - first, stop - first) for role in (Role.SPEED, Role.TORQUE)
+        )
+        force = pack.force(own)
+        yield Application(
+            time=own.time,
+            speed=speed,
+            torque=torque,
+            clamp=None if trigger.role is Role.TORQUE else own[trigger.role],
+            pressure=own.get(Role.PRESSURE),
+            temperature=own.get(Role.TEMPERATURE),
+            force=force,
+            mu=pack.mu(torque, force),
+            on=slice(start - first, stop - first),
+            row=start,
+        )
+
+
+def _positive(values: Floats, start: int, stop: int) -> Floats:
+    return -values if values[start:stop].sum() < 0 else values
+
+
+def _spans(time: Floats, is_on: NDArray[np.bool_]) -> list[tuple[int, int]]:
+    rows = np.flatnonzero(is_on)
+    if not len(rows):
+        return []
+    steps = np.diff(time[rows])
+    wide = np.flatnonzero(steps > BRIDGED)
+    breaks = wide[(steps[wide] > LONGEST_STEP) | (rows[wide + 1] - rows[wide] > 1)] + 1
+    spans = ((int(rows[a]), int(rows[b - 1]) + 1) for a, b in pairwise([0, *breaks.tolist(), len(rows)]))
+    return [(a, b) for a, b in spans if b - a >= 5 and time[b - 1] - time[a] >= SHORTEST]

@@ -1,0 +1,138 @@
+"""The evaluation of any test on the No. 2 machine."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from labstore.errors import InputError
+from labstore.exhibits import Phrase
+from labstore.kinds import TIME
+from labstore.recording.format import Origin
+from labstore.roles import Role
+from labstore.source import Source
+from labstore.units import Quantity
+from procedures.audit.ending import is_unfinished
+from procedures.expected import Expected
+from procedures.findings import Findings
+from procedures.no2 import exhibits
+from procedures.no2.applications import LEAST_SHARE, Trigger, find_trigger
+from procedures.no2.audit import logged_in, machine_deviations, schedule_deviations, sections_of
+from procedures.no2.pack import Pack
+from procedures.no2.parameters import ClutchParameters
+from procedures.no2.results import Readings, results_of
+from procedures.no2.studies import studies_of
+from procedures.no2.survey import ROLES, Survey
+from procedures.steps.clutch import apply_pressure
+
+IDLE_INTERVAL = 0.5  # s between logged samples while the clutch is open
+
+
+def evaluate_clutch(source: Source, p: ClutchParameters, schedule: Sequence[Expected]) -> Findings:
+    """With no schedule, only what J286 asks of the machine is audited."""
+    pack = Pack.of(source.setup)
+    opening = next(source.chunks(*ROLES))
+    source.require(opening, Role.TIME, Role.SPEED, Role.TORQUE, purpose="a clutch test")
+    has = set(opening.signals.channels)
+    survey = Survey(pack, p)
+    checks = survey.read(source, _trigger(source, has, schedule, pack))
+    engagements = survey.engagements
+    logged = logged_in(survey, engagements)
+    if not any(len(one.time) for one in logged) and not is_unfinished(source):
+        raise InputError(
+            f"{source.path}: it holds no engagement, breakaway or continuous slip. "
+            "Check the columns for speed, torque and pressure, and their units."
+        )
+    sections, by_order = sections_of(logged, schedule)
+    readings = Readings(survey, engagements, sections[0])
+    deviations = [*machine_deviations(source, survey, engagements)]
+    if schedule:
+        deviations += schedule_deviations(logged, sections, schedule, pack)
+    warnings = list(_warnings(readings, has))
+    if by_order:
+        warnings.append("The log has no section labels that are known. Sections were given by counting.")
+    overview, chapters = exhibits.charts_and_chapters(readings)
+    findings = Findings(
+        results_of(readings),
+        exhibits.headline(readings),
+        survey.data,
+        audited=bool(schedule) or len(engagements.start) > 0,
+        scheduled=bool(schedule),
+        deviations=deviations,
+        warnings=warnings,
+        summary=list(exhibits.summary(readings)),
+        overview=overview,
+        chapters=chapters,
+        method=_method(p),
+    )
+    return findings.joined_by(*studies_of(source, readings), checks)
+
+
+def _trigger(source: Source, has: set[Role], schedule: Sequence[Expected], pack: Pack) -> Trigger:
+    """A run of ours knows its pressures, which saves a pass over a long recording."""
+    if schedule and source.origin is not Origin.IMPORTED and Role.PRESSURE in has:
+        levels = {(w.role, apply_pressure(w, pack)) for w in schedule}
+        if all(role is Role.PRESSURE and level > 0 for role, level in levels):
+            idle = pack.actuator.threshold_pressure if pack.actuator else 0.0
+            return Trigger(Role.PRESSURE, idle + 3 * LEAST_SHARE * (min(level for _, level in levels) - idle))
+    for role in (Role.PRESSURE, Role.NORMAL_FORCE, Role.TORQUE):
+        if role in has and (found := find_trigger((data.signals for data in source.chunks(role)), role)):
+            return found
+    return Trigger(Role.TORQUE, 0.0)  # nothing is ever let off, as in a log of continuous slip alone
+
+
+def _warnings(readings: Readings, has: set[Role]) -> Iterator[Phrase]:
+    survey = readings.survey
+    pack = survey.pack
+    if not pack.brake:
+        yield "Mu is not known: the setup file has no [brake] to give the pack's radii and faces."
+    if not has & {Role.PRESSURE, Role.NORMAL_FORCE}:
+        yield "Mu is not known: the log has neither the pressure nor the axial force."
+    elif Role.NORMAL_FORCE not in has and not pack.actuator:
+        yield "Mu is not known: the setup file has no [actuator] to turn the pressure into a force."
+    if math.isnan(pack.inertia) and len(readings.sections):
+        yield "The energy was not checked against the flywheel's: the setup file gives no inertia."
+    if Role.TEMPERATURE not in has:
+        yield "The log has no fluid temperature, so that was not checked."
+    if unread := survey.unread:
+        yield (
+            f"The clutch was applied {'once' if len(unread) == 1 else f'{len(unread)} times'} "
+            "without slipping for long enough to be read, first at ",
+            Quantity(unread[0], TIME),
+            ".",
+        )
+
+
+def _method(p: ClutchParameters) -> list[Phrase]:
+    window, smoothing = (f"{1000 * span.value:g} ms" for span in (p.reading_window, p.peak_window))
+    return [
+        "Mu is torque / (axial force × effective radius × faces), sample by sample. The axial force is the "
+        "logged one, or else the piston's area times the pressure above its threshold.",
+        "An engagement starts where a line through 5 % and 20 % of the torque's rise reaches zero. It ends "
+        "at lock-up, where a line through the last of the speed's fall does. Stop time lies between the two. "
+        "Energy is torque × speed integrated over it. Figures per area are of all the rubbing faces.",
+        (
+            *(f"Initial µ is the mean over {window} from when the pressure reaches ", p.applied_share),
+            *(f" of its held value. Midpoint µ is the mean over {window} about ", p.midpoint_share),
+            *(" of the initial speed. Endpoint µ is the peak below ", p.endpoint_speed),
+            f" before lock-up. Peaks are smoothed over {smoothing}. E/M is endpoint over midpoint.",
+        ),
+        "The slope is that of the least-squares line of µ against sliding speed: from the midpoint to "
+        "lock-up in an engagement, and over the readings at one pressure in continuous slip. Where it is "
+        "negative, friction feeds vibration and the clutch may shudder.",
+        (
+            *(
+                "The audit asks for a sampling rate of at least ",
+                p.least_sample_rate,
+                " in each engagement, ",
+            ),
+            *("and for an energy within ", p.energy_tolerance, " of the flywheel's, ½ I ω²."),
+        ),
+        (
+            f"Breakaway µ is read {p.breakaway_delay.value:g} s after slip starts, and its peak up to ",
+            *(
+                p.breakaway_window,
+                " after. Continuous slip is averaged without its first ",
+                p.slip_settling,
+                ".",
+            ),
+        ),
+    ]

@@ -1,0 +1,47 @@
+"""Means, medians and lines over a few rows. NumPy's own cost more to call than such a window takes."""
+
+import math
+
+import numpy as np
+
+from labstore.units import Floats
+
+
+def mean(values: Floats | None, rows: slice = slice(None)) -> float:
+    """NaN for a signal that was not logged, or a window with no rows."""
+    window = () if values is None else values[rows]
+    return float(np.add.reduce(window)) / len(window) if len(window) else math.nan
+
+
+def median(values: Floats) -> float:
+    """The upper of the two in the middle, where the count is even."""
+    return float(np.sort(values)[len(values) // 2]) if len(values) else math.nan
+
+
+def around(row: int, count: int) -> slice:
+    return slice(max(row - count // 2, 0), row + (count + 1) // 2)
+
+
+def moving_mean(values: Floats, count: int) -> Floats:
+    """The mean of each `count` consecutive values, so `count - 1` fewer than there were.
+
+    >>> moving_mean(np.array([1.0, 3, 5, 11]), 2).tolist()
+    [2.0, 4.0, 8.0]
+    """
+    count = min(count, len(values))
+    sums = values.cumsum()
+    means: Floats = sums[count - 1 :].copy()
+    means[1:] -= sums[:-count]
+    return means / count
+
+
+def line(x: Floats, y: Floats) -> tuple[float, float, float]:
+    """The least-squares line, as its slope and the point (mean x, mean y) that it passes through.
+
+    >>> line(np.array([0.0, 1, 2]), np.array([1.0, 3, 5]))
+    (2.0, 1.0, 3.0)
+    """
+    middle = mean(x)
+    offsets = x - middle
+    spread = float(offsets.dot(offsets))
+    return float(offsets.dot(y)) / spread if spread > 0 else math.nan, middle, mean(y)
