@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.robust_fit import Bounds
+from analysis.least_squares import Bounds
 from labstore.units import Floats
 
 LEVEL, RISE, DEPTH, MIDPOINT, WIDTH = range(5)  # the fade curve's parameters

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.fade_curves import CONSTANT, CURVES, DEPTH, FADE, MIDPOINT, WIDTH, Curve
-from analysis.robust_fit import Estimate, Fit, Model, independent_points, inliers, solve
+from analysis.least_squares import Model, solve
+from analysis.robust_fit import Estimate, Fit, independent_points, inliers
 from labstore.units import Floats
 
 FEWEST_POINTS = 5

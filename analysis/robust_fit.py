@@ -1,16 +1,13 @@
 """Least squares that outliers do not bend, with 95 % intervals that allow for neighbours' likeness."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.least_squares import Model, student
 from labstore.units import Floats
-
-Model = Callable[[Floats], Floats]  # from parameters to values
-Bounds = tuple[Floats, Floats]
 
 _MAD_TO_DEVIATION, _MAD_EFFICIENCY = 1.4826, 0.37
 _FEWEST_INDEPENDENT = 12
@@ -20,38 +17,6 @@ _FEWEST_INDEPENDENT = 12
 class Estimate:
     value: float
     margin: float  # half the 95 % interval
-
-
-def student(freedom: float, probability: float = 0.975) -> float:
-    """
-    >>> round(student(10), 3)
-    2.228
-    """
-    from scipy.special import stdtrit
-
-    return float(stdtrit(freedom, probability))
-
-
-def solve(
-    model: Model, measured: Floats, start: Floats, bounds: Bounds, robust_scale: float = 0.0
-) -> Floats | None:
-    """The best parameters, or None if they were not found. Residuals beyond `robust_scale` count linearly."""
-    from scipy.optimize import least_squares
-
-    def misfit(parameters: Floats) -> Floats:
-        return model(parameters) - measured
-
-    found = least_squares(
-        misfit,
-        np.clip(start, *bounds),
-        bounds=bounds,
-        loss="soft_l1" if robust_scale else "linear",
-        f_scale=robust_scale or 1.0,
-        x_scale="jac",
-        ftol=1e-4 if robust_scale else 1e-7,
-        max_nfev=200,
-    )
-    return found.x if found.success else None
 
 
 def inliers(residuals: Floats, parameters: int, least: float) -> NDArray[np.bool_]:

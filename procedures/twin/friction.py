@@ -7,7 +7,8 @@ import numpy as np
 
 from analysis.fade_curves import FADE
 from analysis.friction_law import FrictionLaw, Points, fit_friction_law
-from analysis.robust_fit import Estimate, Fit, independent_points, solve
+from analysis.least_squares import solve
+from analysis.robust_fit import Estimate, Fit, independent_points
 from labstore.units import Floats
 from procedures.studies.contact import Contact
 from rig.sim.lining import REFERENCE_PRESSURE, REFERENCE_SPEED, Lining, LiningState

@@ -139,7 +139,7 @@ def test_a_fit_that_breaks_down_never_costs_the_friction_code(monkeypatch):
     def breaks(*_, **__):
         raise np.linalg.LinAlgError("SVD did not converge")
 
-    monkeypatch.setattr("scipy.optimize.least_squares", breaks)
+    monkeypatch.setattr("analysis.friction_law.solve", breaks)
     evaluation = evaluate(sample("j661_organic"))
     assert (evaluation.results["friction_code"], evaluation.conformance) == ("FF", "conforming")
     assert evaluation.results["fade_curve"] is None
