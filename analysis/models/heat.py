@@ -54,14 +54,6 @@ def effusivity(conductivity: float, density: float, specific_heat: float) -> flo
     return math.sqrt(conductivity * density * specific_heat)
 
 
-def rotor_heat_share(rotor: float, lining: float, coverage: float = 1.0) -> float:
-    """The share of the heat that enters the rotor, from the two effusivities, if both faces are equally hot.
-
-    `coverage` is the lining's area over the area that it sweeps.
-    """
-    return rotor / (rotor + lining * coverage)
-
-
 def surface_rise(flux: float, duration: float, time: Values, effusivity: float) -> Values:
     """The rise of a thick body's face while the flux, in W/m², falls linearly to zero, as in a stop.
 

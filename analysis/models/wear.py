@@ -14,11 +14,6 @@ def archard_volume(coefficient: float, force: float | Values, distance: Values) 
     return coefficient * force * distance
 
 
-def archard_depth_rate(coefficient: float, pressure: float | Values, speed: Values) -> Values:
-    """dh/dt = k p v, in m/s. That it is the same everywhere is the law of uniform wear."""
-    return coefficient * pressure * speed
-
-
 def wear_coefficient(volume: Values, force: float | Values, distance: float | Values) -> Values:
     """The specific wear rate k = V / (F s), in m³/(N·m)."""
     return volume / (force * distance)

@@ -78,7 +78,7 @@ def calculate(file: Mapping[str, Any], place: object = "design", folder: Path = 
         "warnings": [text_of(warning) for warning in warnings],
     }
     basis = [
-        Chapter("Inputs", [input_table(design, solution)]),
+        Chapter("Inputs", [input_table(design, solution)], own_page=True),
         Chapter("Method", list(_method(design, parts))),
     ]
     simulated = bool(fitted and fitted.simulated)

@@ -145,6 +145,8 @@ def _parts(models: Mapping[str, Model]) -> list[Part]:
     if motion := find(Motion):
         if load and load.slip_speed:
             raise InputError("load.slip_speed: the speed follows from [motion]. Remove one of them.")
+        if device and device.driver_speed:
+            motion.require_driver_speed(device.driver_speed)
         part, duty = motion.part(drive)
         parts.append(part)
     if heat:

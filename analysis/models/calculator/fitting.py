@@ -17,6 +17,7 @@ from labstore.exhibits import Chart, Phrase, Scale, Series, Style
 from labstore.kinds import COUNT, ROTATION, TORQUE
 from labstore.recording.format import Origin
 from labstore.roles import Role
+from labstore.source import Source
 from labstore.tomlfile import validate
 from labstore.units import Floats, Quantity
 
@@ -70,7 +71,8 @@ def fit_curve(
 def fit_device(
     kind: type[CurveDevice], table: Mapping[str, Any], fit: Fit, folder: Path, place: object
 ) -> Fitted:
-    slip, torque, current, simulated, left_out = _measurements(fit, folder)
+    slip, torque, current, source, left_out = _measurements(fit, folder)
+    simulated = source.origin is Origin.SIMULATED
     free = {name: guess for name, guess in kind.first_guess(slip, torque).items() if name not in table}
     if not free:
         raise InputError(f"{place}: fit: [device] leaves no key that can be fitted. Remove some, or [fit].")
@@ -96,7 +98,8 @@ def fit_device(
         warnings.append("The fitted curve misses the measurements widely. Check the type of the device.")
     if not slip.min() <= start.slip_speed <= slip.max():
         warnings.append("The slip_speed is outside those that were measured.")
-    part = Part(fit.title, figures, 0, warnings, fit.equations, partial(_charts, slip, torque, model))
+    method = [*fit.equations, f"The data are {source.path.name}, of SHA-256 {source.sha256}"]
+    part = Part(fit.title, figures, 0, warnings, method, partial(_charts, slip, torque, model))
     return Fitted(keys, part, simulated)
 
 
@@ -105,8 +108,8 @@ def _quantities(kind: type[CurveDevice], values: Mapping[str, float]) -> dict[st
     return {name: Quantity(value, kinds[name]) for name, value in values.items()}
 
 
-def _measurements(fit: Fit, folder: Path) -> tuple[Floats, Floats, Floats | None, bool, int]:
-    """Slip, torque and current where it slips and all are known; if simulated; how many rows were not."""
+def _measurements(fit: Fit, folder: Path) -> tuple[Floats, Floats, Floats | None, Source, int]:
+    """Slip, torque and current where it slips and all are known; their source; how many rows were not."""
     from labstore.opening import open_source  # brings pandas and pyarrow
 
     beside = folder / fit.source
@@ -122,7 +125,7 @@ def _measurements(fit: Fit, folder: Path) -> tuple[Floats, Floats, Floats | None
             f"{source.path}: a fit needs {_LEAST_SAMPLES} or more rows with a speed and a torque."
         )
     left_out = int(np.sum(~usable)) + sum(data.rows_left_out.values())
-    return slip, torque, current[0] if current else None, source.origin is Origin.SIMULATED, left_out
+    return slip, torque, current[0] if current else None, source, left_out
 
 
 def _charts(slip: Floats, torque: Floats, model: Floats) -> list[Chart]:

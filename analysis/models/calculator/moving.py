@@ -30,7 +30,7 @@ from labstore.kinds import (
     TORQUE,
     VELOCITY,
 )
-from labstore.units import Floats
+from labstore.units import Floats, Quantity
 
 
 class Motion(Model):
@@ -107,6 +107,11 @@ class Motion(Model):
     @property
     def _weight_torque(self) -> float:
         return motion.weight_torque(self.mass or 0.0, self._travel, self.slope)
+
+    def require_driver_speed(self, speed: float) -> None:
+        if not math.isclose(self.driver_speed or 0.0, speed):
+            own = Quantity(speed, ROTATION)
+            raise InputError(f"motion.driver_speed: the device's torque holds for {own}. Give that speed.")
 
     def _torque_at_slip(self, drive: Drive) -> Callable[[Floats], Floats]:
         if drive.torque_at_slip:

@@ -36,6 +36,11 @@ class Device(Model):
         """The speed at which it slips without end, in rad/s."""
         return None
 
+    @property
+    def driver_speed(self) -> float | None:
+        """The input speed that its torque holds for, if it depends on one."""
+        return None
+
     def torque_at_slip(self, slip: Floats) -> Floats:
         return np.full_like(slip, self.capacity)
 

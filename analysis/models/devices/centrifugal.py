@@ -102,6 +102,10 @@ class Centrifugal(Device):
         return self.torque_at(self.speed)
 
     @property
+    def driver_speed(self) -> float:
+        return self.speed
+
+    @property
     def contact(self) -> Contact:
         pressure = self._shoe.max_pressure(self.mu, self.force_at(self.speed))
         return Contact(self.mu, self._shoe.lining_area, self.drum_radius, pressure)

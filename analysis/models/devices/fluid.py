@@ -64,6 +64,10 @@ class FluidCoupling(_Hydrodynamic):
             raise InputError("slip_speed cannot be more than input_speed.")
 
     @property
+    def driver_speed(self) -> float:
+        return self.input_speed
+
+    @property
     def slip_span(self) -> tuple[float, float]:
         return 0.0, self.input_speed
 

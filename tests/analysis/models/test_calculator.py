@@ -91,6 +91,7 @@ BAD = [
     ("twin_shoe", {"load": {"mu": 0.8}}, "self-locking.*pivot_radius"),
     ("linear_shoe", {"brake": {"shoes": 6}}, "6 shoes of this angle overlap"),
     ("eddy_current", {"motion": {"final_speed": None}}, "final_speed is never reached: at 0 rpm"),
+    ("fluid_coupling", {"motion": {"driver_speed": "2000 rpm"}}, "driver_speed: .* holds for 1480 rpm"),
     ("retarder", {"device": {"torque": "4 kN*m"}}, "torque is out of reach.* 0 N·m to 3200 N·m"),
     ("tabulated", {"device": {"slip_speed": "2500 rpm"}}, "2500 rpm is outside the table"),
     ("tabulated", {"device": {"currents": ["0 A", "2 A"]}}, "torques needs 2"),

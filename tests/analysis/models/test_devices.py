@@ -160,6 +160,21 @@ def test_a_fit_gives_the_current_for_a_torque(tmp_path):
     assert 2 + 40 * current**1.3 + 0.15 == approx(30, rel=0.01)
 
 
+@pytest.mark.parametrize(
+    ("name", "keys", "free"),
+    [
+        ("retarder", {"torque": None, "fill": "50 %", "max_slip_power": None}, {"rated_torque": 2000}),
+        ("fluid_coupling", {"input_speed": "3000 rpm"}, {"rated_torque": 290, "stall_torque": 520}),
+    ],
+)
+def test_a_fluid_device_is_fitted_at_its_stated_fill(name, keys, free, tmp_path):
+    true = device(name, **keys)
+    write_log(tmp_path / "log.csv", np.zeros(200), lambda speed, _: true.torque_at_slip(speed * RPM))
+    file = example(name, device=keys | dict.fromkeys(free), motion=None, fit=FIT)
+    found = calculate(file, folder=tmp_path).document["results"]
+    assert {key: found[f"fitted_{key}_Nm"] for key in free} == approx(free, rel=1e-3)
+
+
 def test_a_fit_says_what_its_data_cannot_tell(tmp_path):
     write_log(tmp_path / "log.csv", np.full(100, 6.0), eddy)
     with pytest.raises(InputError, match=r"do not settle (exponent|rated_torque)"):

@@ -70,6 +70,8 @@ def test_the_duty_cycle_against_counting_it_out(cycles):
 def test_steady_slip_settles_where_the_cooling_takes_it_all():
     found = results(example("long_shoe"))
     assert (found["peak_temperature_degC"] - 20) * 25 * 0.14 == approx(20 * 150 * RPM)
+    warming = solve_ivp(lambda _, rise: (300 - 3.5 * rise) / 4140, (0, 900), [10], rtol=1e-9)
+    assert heat.heated(30, 20, 300, 900, 4140, 4140 / 3.5) == approx(20 + warming.y[0, -1])
 
 
 def test_the_surface_temperature_against_finite_differences():
@@ -97,6 +99,7 @@ def test_archard_and_wear_per_energy_agree():
     found = results(example("caliper", lining={"wear_rate": None, "wear_coefficient": "2e-5 mm^3/(N*m)"}))
     distance = found["revolutions"] * math.tau * 0.12
     assert found["wear_volume_m3"] / wear.archard_volume(2e-14, 12e3, distance) == approx(2)
+    assert wear.wear_coefficient(found["wear_volume_m3"], 2 * 12e3, distance) / 2e-14 == approx(1)
 
 
 def test_every_material_has_a_source_and_rising_spans():
