@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from enum import Enum
 from typing import Any
 
@@ -22,6 +22,8 @@ def strict(value: Any) -> Any:
         return value if math.isfinite(value) else None
     if type(value) in _PLAIN:
         return value
+    if type(value) is dict and _is_strict(value):
+        return value  # a copy of every row would double the memory
     if isinstance(value, dict | Mapping):
         return {str(key): strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -31,22 +33,32 @@ def strict(value: Any) -> Any:
     return value.value if isinstance(value, Enum) else value
 
 
-def json_text(value: Any, indent: str = "") -> str:
-    """Indented, but with each row of a long list on one line: easier to read, and several times faster.
+def _is_strict(row: dict[Any, Any]) -> bool:
+    return all(
+        type(key) is str and (math.isfinite(item) if type(item) is float else type(item) in _PLAIN)
+        for key, item in row.items()
+    )
 
-    >>> json.loads(json_text({"rows": [{"mu": 0.4}] * 30, "none": {}}))["rows"][29]
+
+def json_pieces(value: Any, indent: str = "") -> Iterator[str]:
+    """Indented, but with each row of a long list on one line: easier to read, and twice as fast.
+
+    >>> json.loads("".join(json_pieces({"rows": [{"mu": 0.4}] * 30, "none": {}})))["rows"][29]
     {'mu': 0.4}
     """
-    if not value or not isinstance(value, dict | list):
-        return _compact(value)
-    inner = indent + "  "
-    if isinstance(value, dict):
-        ends, items = "{}", [f"{_compact(key)}: {json_text(item, inner)}" for key, item in value.items()]
-    elif len(value) > 20 and not isinstance(value[0], dict):
-        return _compact(value)
-    else:
-        ends, items = "[]", [_compact(item) if len(value) > 20 else json_text(item, inner) for item in value]
-    return f"{ends[0]}\n{inner}" + f",\n{inner}".join(items) + f"\n{indent}{ends[1]}"
+    long = isinstance(value, list) and len(value) > 20
+    if not value or not isinstance(value, dict | list) or (long and not isinstance(value[0], dict)):
+        yield _compact(value)
+        return
+    inner, (opening, closing) = indent + "  ", "{}" if isinstance(value, dict) else "[]"
+    for number, item in enumerate(value):
+        yield f"{',' if number else opening}\n{inner}"
+        if isinstance(value, dict):
+            yield f"{_compact(item)}: "
+            yield from json_pieces(value[item], inner)
+        else:
+            yield from [_compact(item)] if long else json_pieces(item, inner)
+    yield f"\n{indent}{closing}"
 
 
 def as_document(evaluation: Evaluation) -> dict[str, Any]:

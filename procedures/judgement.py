@@ -15,8 +15,8 @@ from labstore.units import Floats, Quantity, from_si
 from procedures.findings import Conformance, Findings
 from procedures.result_keys import ResultKey, key_among, numeric_keys
 from procedures.specification import DecisionRule, Limit, Specification
+from procedures.uncertainty.classes import MEANS, letters_within
 from procedures.uncertainty.exhibits import plus_minus
-from procedures.uncertainty.j661 import MEANS, letters_within
 from procedures.uncertainty.result import Uncertainty
 
 

@@ -15,11 +15,17 @@ ORIGINS = {
     Origin.SIMULATED: "SIMULATED: computed by a model, not measured",
     Origin.IMPORTED: "Imported from another system's file",
 }
+_WITHOUT_SCHEDULE = {
+    Conformance.CONFORMING: "The data meet the standard's demands on the machine. No schedule was audited.",
+    Conformance.DEVIATING: "The data miss the standard's demands on the machine: {}. No schedule was audited.",
+}
 
 
 def conformance_sentence(evaluation: Evaluation) -> str:
     count = len(evaluation.deviations)
     deviations = f"{count} deviation{'' if count == 1 else 's'}"
+    if not evaluation.findings.scheduled and evaluation.conformance in _WITHOUT_SCHEDULE:
+        return _WITHOUT_SCHEDULE[evaluation.conformance].format(deviations)
     return {
         Conformance.CONFORMING: "The audit found no deviation from the schedule.",
         Conformance.DEVIATING: f"The test left its schedule: {deviations}. Its results hold only as run.",

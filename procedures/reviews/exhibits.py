@@ -13,8 +13,8 @@ from procedures.j661.code import decimals_for
 from procedures.result_keys import ResultKey, key_among
 from procedures.reviews.outcome import Outcome
 from procedures.reviews.review import listed
+from procedures.uncertainty.classes import MEANS
 from procedures.uncertainty.exhibits import plus_minus
-from procedures.uncertainty.j661 import MEANS
 from procedures.uncertainty.result import is_mu
 
 _J661_FIGURES = ("normal_mu", "hot_mu", "second_fade_percent", "thickness_loss_m", "mass_loss_kg")

@@ -24,9 +24,9 @@ from procedures.reviews.outcome import Outcome
 from procedures.reviews.review import Notice, Review, Tone, listed, materials_notice
 from procedures.reviews.sameness import why_the_same
 from procedures.steps.groups import section_title
+from procedures.uncertainty.classes import MEANS
 from procedures.uncertainty.exhibits import METHOD as UNCERTAINTY_METHOD
 from procedures.uncertainty.exhibits import budget_table, stated
-from procedures.uncertainty.j661 import MEANS
 from procedures.uncertainty.result import budget_document
 
 TITLE = "Qualification of a brake lining by SAE J998"

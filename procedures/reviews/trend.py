@@ -26,7 +26,7 @@ from procedures.reviews.outcome import Outcome
 from procedures.reviews.review import Notice, Review, Tone, materials_notice
 from procedures.reviews.sameness import unusable
 from procedures.specification import Specification
-from procedures.uncertainty.j661 import MEANS
+from procedures.uncertainty.classes import MEANS
 
 FEWEST_TESTS, ENOUGH_TESTS = 3, 20
 RULES = {

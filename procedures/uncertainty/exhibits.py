@@ -12,8 +12,8 @@ from labstore.kinds import COUNT, PERCENT, RATIO
 from labstore.units import Quantity
 from procedures.findings import Findings
 from procedures.result_keys import ResultKey
+from procedures.uncertainty.classes import MEANS, class_doubt
 from procedures.uncertainty.instruments import label_of
-from procedures.uncertainty.j661 import MEANS, class_doubt
 from procedures.uncertainty.result import Uncertainty
 
 METHOD = (

@@ -1,9 +1,13 @@
 """An evaluation, or a review of several, on the terminal."""
 
-from collections.abc import Sequence
+import shutil
+import sys
+from collections.abc import Iterable, Sequence
+from tempfile import SpooledTemporaryFile
 
 from labstore.exhibits import Chapter, Chart, Exhibit, Fact, Table
 from labstore.kinds import UnitSystem
+from procedures.document import json_pieces
 from procedures.evaluation import Evaluation
 from procedures.reviews.review import Review, Tone
 from ui import wording
@@ -11,6 +15,22 @@ from ui.cli.terminal import plain, print_exhibit, print_facts, say
 
 _STYLES = {Tone.GOOD: "bold green", Tone.CAUTION: "yellow", Tone.BAD: "bold red"}
 _LONG = 200  # rows. Rich takes about a millisecond to fit each one to the screen
+
+
+def print_document(document: object) -> None:
+    sys.stdout.writelines(json_pieces(document))
+    print()
+
+
+def print_documents(documents: Iterable[object]) -> None:
+    """As one list, which is held back until it is whole, so that an error leaves no half of it."""
+    with SpooledTemporaryFile(2**24, "w+", encoding="ascii") as held:
+        for number, document in enumerate(documents):
+            held.write(",\n  " if number else "[\n  ")
+            held.writelines(json_pieces(document, "  "))
+        held.seek(0)
+        shutil.copyfileobj(held, sys.stdout)
+    print("\n]")
 
 
 def print_evaluation(evaluation: Evaluation, system: UnitSystem, *, details: bool = False) -> None:

@@ -11,12 +11,11 @@ from labstore.errors import InputError
 from labstore.kinds import UnitSystem
 from procedures.archive.batch import outcomes_of
 from procedures.archive.jobs import Job, catalogued, jobs_for
-from procedures.document import json_text
 from procedures.evaluation import Evaluation, declared_procedure
 from procedures.reviews.outcome import Outcome
 from procedures.reviews.review import Review
 from ui.cli import judging, options, records
-from ui.cli.results import print_review
+from ui.cli.results import print_document, print_review
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class Output:
 
     def show(self, review: Review) -> None:
         if self.json:
-            print(json_text(review.document()))
+            print_document(review.document())
         else:
             print_review(review, options.units_or_labs(self.units), details=self.details)
         if review.passed is False:

@@ -1,8 +1,13 @@
 """`frictionbench analyze`."""
 
+from typing import TYPE_CHECKING
+
 import typer
 
 from ui.cli import judging, options
+
+if TYPE_CHECKING:
+    from procedures.evaluation import Evaluation
 
 
 def analyze(
@@ -15,25 +20,28 @@ def analyze(
     json: options.Json = False,
 ) -> None:
     """Evaluate recordings or data files. Nothing is stored."""
-    from procedures.document import as_document, json_text
+    from procedures.document import as_document
     from procedures.evaluation import evaluate
-    from ui.cli.results import print_evaluation
+    from ui.cli.results import print_document, print_documents, print_evaluation
     from ui.cli.terminal import say
 
     specification = judging.specification_from(spec)
-    several, failed = len(sources) > 1, False
-    documents = []  # held back, so that a bad source leaves no half of a document
-    for number, source in enumerate(sources):
+    passed: list[bool] = []
+
+    def evaluated(source: str) -> "Evaluation":
         evaluation = evaluate(source, procedure, setup, specification)
-        failed |= bool(evaluation.judgement and not evaluation.judgement.passed)
-        if json:
-            documents.append(json_text(as_document(evaluation), "  " * several))
-        else:
-            if number:
+        passed.append(evaluation.judgement is None or evaluation.judgement.passed)
+        return evaluation
+
+    # No name holds an evaluation, so its samples go before the next source's come.
+    if json and len(sources) > 1:
+        print_documents(as_document(evaluated(source)) for source in sources)
+    elif json:
+        print_document(as_document(evaluated(sources[0])))
+    else:
+        for source in sources:
+            if passed:
                 say("")
-            print_evaluation(evaluation, options.units_or_labs(units), details=details)
-        del evaluation  # its samples go before the next source's come
-    if json:
-        print("[\n  " + ",\n  ".join(documents) + "\n]" if several else documents[0])
-    if failed:
+            print_evaluation(evaluated(source), options.units_or_labs(units), details=details)
+    if not all(passed):
         raise typer.Exit(options.FAILED_VERDICT)

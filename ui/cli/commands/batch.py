@@ -25,8 +25,7 @@ def batch(
     from procedures.archive.batch import evaluate_archive
     from procedures.archive.jobs import Job, jobs_for
     from procedures.archive.spreadsheet import check_destination, write_results
-    from procedures.document import json_text
-    from ui.cli.results import print_review
+    from ui.cli.results import print_document, print_review
     from ui.cli.terminal import say
 
     if store and setup:
@@ -46,7 +45,7 @@ def batch(
     if out:
         write_results(out, done.rows())
     if json:
-        print(json_text(done.document()))
+        print_document(done.document())
     else:
         print_review(review, system)
     for problem in (*(entry.error for entry in done.failures), *done.not_stored):
