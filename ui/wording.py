@@ -16,8 +16,9 @@ ORIGINS = {
     Origin.IMPORTED: "Imported from another system's file",
 }
 _WITHOUT_SCHEDULE = {
-    Conformance.CONFORMING: "The data meet the standard's demands on the machine. No schedule was audited.",
-    Conformance.DEVIATING: "The data miss the standard's demands on the machine: {}. No schedule was audited.",
+    Conformance.CONFORMING: "The audit found no deviation from what the standard asks of the machine. "
+    "There was no schedule to hold the test against.",
+    Conformance.DEVIATING: "The test did not meet what the standard asks: {}. Its results hold only as run.",
 }
 
 

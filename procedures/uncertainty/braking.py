@@ -145,6 +145,12 @@ def _traced(path: str, value: float, columns: Sequence[_Column]) -> Budget | Non
     for column in columns:
         known = np.flatnonzero(np.isfinite(column.mu))
         candidates = [known, known[column.mu[known] == value][:1]]
+        if path == "nominal_mu":
+            from procedures.dyno.j2522 import CHARACTERISTIC
+
+            candidates.append(
+                known[[column.rows[n].get("section") in CHARACTERISTIC for n in known.tolist()]]
+            )
         for chosen in candidates:
             if len(chosen) and math.isclose(column.mu[chosen].mean(), value, rel_tol=1e-12):
                 return column.budget(value, chosen)
