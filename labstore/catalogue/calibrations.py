@@ -30,7 +30,7 @@ class Standing:
 
 def store_calibration(calibration: Calibration) -> Calibration:
     """It also says which sensor the input now has, unless a later calibration has said so already."""
-    with writing() as session, log.acting_as(calibration.calibrated_by):
+    with writing() as session:
         sensor = file_sensor(session, calibration.sensor, Role(calibration.role))
         calibration.sensor, calibration.rig = sensor.name, required(calibration.rig, "rig's name")
         later = [
@@ -51,7 +51,7 @@ def store_calibration(calibration: Calibration) -> Calibration:
         session.add(calibration)
         session.flush()
         told = calibration.model_dump(
-            include={"sensor", "rig", "input", "certificate", "due_on", "coefficients"}
+            include={"sensor", "rig", "input", "certificate", "calibrated_by", "due_on"}
         )
         log.note(session, "added", f"calibration {calibration.id}", **told)
         return calibration

@@ -55,7 +55,7 @@ def revised_number(replaces: str) -> Number:
 
 
 def register(report: Report, pdf: bytes, sources: Sequence[ReportSource]) -> None:
-    with writing() as session, log.acting_as(report.approver):
+    with writing() as session:
         taken = select(Report.number).filter_by(
             year=report.year, serial=report.serial, revision=report.revision
         )
@@ -64,7 +64,8 @@ def register(report: Report, pdf: bytes, sources: Sequence[ReportSource]) -> Non
         session.add(report)
         session.flush()
         session.add_all([ReportFile(number=report.number, pdf=pdf), *sources])
-        log.note(session, "issued", f"report {report.number}", title=report.title, sha256=report.sha256)
+        told = report.model_dump(include={"title", "approver", "sha256"})
+        log.note(session, "issued", f"report {report.number}", **told)
         if report.replaces:
             log.note(
                 session, "superseded", f"report {report.replaces}", by=report.number, reason=report.reason

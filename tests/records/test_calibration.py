@@ -110,7 +110,7 @@ def test_expired_and_missing_are_warned_of_and_printed(tmp_path):
     assert "normal_force" in prepared.warnings[1]
     issue(prepared.folder, tmp_path / "r.pdf")
     assert (
-        "Expired when the test began: friction_force. Not calibrated: speed" in words(tmp_path / "r.pdf")[0]
+        "expired before the test: friction_force. Not calibrated: speed" in words(tmp_path / "r.pdf")[0]
     )
     assert "LC-1 C-77" in " ".join(words(tmp_path / "r.pdf"))
 

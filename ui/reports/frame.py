@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any
 
-from reportlab.platypus import Flowable, KeepTogether, Spacer
+from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, Spacer
 
 from labstore.exhibits import Fact
 from labstore.lab import Lab
@@ -20,6 +20,7 @@ from ui.reports.pages import Margins, render
 from ui.reports.typography import paragraph
 
 NOT_GIVEN = "not given"
+_CLOSING_HEIGHT = 400.0  # about what traceability and sign-off take, so that nobody signs a bare page
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,7 @@ def framed(
             panels.title_block(layout, title, subtitle, imprint.logo),
             *_notices(layout, imprint, evaluations),
             *body(layout),
+            CondPageBreak(_CLOSING_HEIGHT),
             *layout.chapter(traceability.chapter(evaluations, imprint.checks)),
             _sign_off(layout, imprint, evaluations),
         ]

@@ -8,7 +8,7 @@ from labstore.exhibits import Chapter, Exhibit, Fact, Facts, Note, Scale, Table
 from labstore.recording.format import Origin
 from procedures.evaluation import Evaluation
 
-_FLAWS = {"expired": "Expired when the test began", "missing": "Not calibrated"}
+_FLAWS = {"expired": "Calibration expired before the test", "missing": "Not calibrated"}
 
 
 def calibrations_of(evaluation: Evaluation) -> Sequence[Mapping[str, Any]]:

@@ -51,7 +51,7 @@ def runs(
         found.rows,
         {
             "Run": lambda run: run.id,
-            "Procedure": lambda run: run.procedure,
+            "Test": lambda run: run.procedure,
             "Specimen": lambda run: ", ".join(filter(None, (run.specimen, run.material, run.lot))),
             "State": lambda run: ", ".join(filter(None, (run.origin, run.status, run.conformance))),
             "Result": lambda run: run.headline,

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import warnings
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib.util import find_spec
@@ -31,6 +32,7 @@ def _require_extra() -> None:
         raise InputError(INSTALL)
     for name in ("pyhanko", "pyhanko_certvalidator"):  # they log a traceback for what they also return
         logging.getLogger(name).setLevel(logging.CRITICAL)
+    warnings.filterwarnings("ignore", "DSA is deprecated")  # pyHanko imports it, whatever the key
 
 
 class Signer:

@@ -79,13 +79,14 @@ def verify_report(
         return found
     vouched_for = _check_signature(found, record, pdf, trust)
     places = _check_register(found, record, pdf, vouched_for)
-    if not found.passed:  # what it says of its sources cannot be relied on
-        return found
-    found.checks.insert(0, Check("pdf", True, "The PDF is as it was written."))
-    paths = []
+    if any(check.passed is False and check.what != "register" for check in found.checks):
+        return found  # what it says of its sources cannot be relied on
+    found.checks.insert(0, Check("pdf", True, f"The PDF agrees with {'the register' if places else 'its checksum'}."))
+    paths, as_they_were = [], True
     for source, place in zip_longest(record.sources, places):
         if path := _find(source, _candidates(record, source, place, beside, moved)):
-            found.checks += _check_source(source, path)
+            found.checks += (checks := _check_source(source, path))
+            as_they_were &= all(check.passed for check in checks)
             paths.append(path)
         else:
             outsider = vouched_for and not places  # a customer has the report, and none of the data
@@ -95,7 +96,7 @@ def verify_report(
                 None if outsider else False,
                 f"{source.name} was not found{was}. Name it with --source.",
             )
-    if found.passed and len(paths) == len(record.sources):
+    if as_they_were and len(paths) == len(record.sources):
         found.checks.append(_check_results(record, paths))
     else:
         found.add("results", None, "They were not worked out again, for want of the sources as they were.")
