@@ -39,7 +39,10 @@ class RunFilter:
         for name, known in (("origin", list(Origin)), ("status", list(Status))):
             if (word := wanted[name]) and word not in known:
                 raise InputError(f'There is no {name} "{word}". {suggestion(word, known)}')
-        conditions = [getattr(Run, name) == value for name, value in wanted.items() if value]
+        given = [(getattr(Run, name), value) for name, value in wanted.items() if value]
+        # SQLite keeps no statistics here, and might walk all of a procedure's runs to find one lot's.
+        # Adding "" to the other columns leaves it only the narrowest index.
+        conditions = [(column + "" if n else column) == value for n, (column, value) in enumerate(given)]
         words = (self.text or "").casefold().split()
         conditions += [col(Run.words).contains(word, autoescape=True) for word in words]
         if self.since:

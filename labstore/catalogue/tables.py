@@ -109,7 +109,8 @@ class ProcedureCheck(SQLModel, table=True):
     checked_on: date
 
 
-RUN_FILTERS = ("procedure", "material", "lot", "specimen", "rig", "operator", "origin", "status")
+# From the one that commonly leaves the fewest runs to the one that leaves the most.
+RUN_FILTERS = ("specimen", "lot", "material", "operator", "rig", "procedure", "status", "origin")
 
 
 class Run(SQLModel, table=True):

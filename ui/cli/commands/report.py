@@ -33,7 +33,7 @@ def report(
     prepared = ReportRequest(
         sources,
         kind="specification" if specification else "comparison" if len(sources) > 1 else "evaluation",
-        procedure=procedure,
+        procedure=procedure or (specification.procedure if specification else None),
         setup=setup,
         inputs={"specification": specification.text} if specification else {},
         operator=operator,
