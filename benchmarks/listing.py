@@ -1,11 +1,14 @@
 """Listing and filtering a catalogue of 100,000 runs, against one of 1,000."""
 
+import math
 import os
 import random
 import time
 from collections.abc import Callable, Iterator
 from datetime import UTC, date, datetime, timedelta
+from functools import partial
 from pathlib import Path
+from typing import Any
 from unittest.mock import patch
 
 from sqlalchemy import insert
@@ -18,6 +21,7 @@ from labstore.catalogue.tables import Material, Run
 SIZES = (1_000, 100_000)
 TARGET = 3.0
 
+_REPEATS = 30
 _LAST_DAY = datetime(2026, 1, 1, tzinfo=UTC)
 _MATERIALS = [f"Material {number}" for number in range(10)]
 # Each fills a page, or finds as many runs, in both catalogues: only the size of the catalogue differs.
@@ -35,17 +39,13 @@ _QUERIES = (
 
 def measure(scratch: Path) -> Iterator[Figure]:
     homes = [scratch / str(size) for size in SIZES]
-    queries = []
     for home, size in zip(homes, SIZES, strict=True):
-        with patch.dict(os.environ, FRICTIONBENCH_HOME=str(home), FRICTIONBENCH_DATABASE=""):
+        with _at(home):
             _fill(size)
-            queries.append([_best(lambda wanted=wanted: search_runs(wanted)) for wanted in _QUERIES])
-    small, large = max(zip(*queries, strict=True), key=lambda pair: pair[1] / pair[0])
-    yield _figure(f"List and filter 100,000 runs: the worst of {len(_QUERIES)} queries", small, large)
-    with patch.dict(os.environ, FRICTIONBENCH_DATABASE=""):
-        small, large = (
-            min(seconds_for(*FRICTIONBENCH, "runs", "absent", home=home) for _ in range(3)) for home in homes
-        )
+    pairs = (_best_of(3, homes, partial(_search_time, wanted)) for wanted in _QUERIES)
+    small, large = max(pairs, key=lambda pair: pair[1] / pair[0])
+    yield _figure(f"List and filter 100,000 runs: the worst of {len(_QUERIES)} queries, processor time", small, large)
+    small, large = _best_of(3, homes, lambda home: seconds_for(*FRICTIONBENCH, "runs", "absent", home=home))
     yield _figure("Search 100,000 runs for a text that none has, whole command", small, large)
 
 
@@ -62,21 +62,37 @@ def _fill(size: int) -> None:
             "specimen": f"Specimen {number}",
         }
         rest = {"started": started, "origin": "simulated", "status": "complete", "location": names["id"]}
-        rows.append({**names, **rest, "sha256": f"{number:064x}", "words": " ".join(names.values()).casefold()})
+        rows.append(
+            {**names, **rest, "sha256": f"{number:064x}", "words": " ".join(names.values()).casefold()}
+        )
     with writing() as session:
         session.connection().execute(insert(Material), [{"name": name} for name in _MATERIALS])
         session.connection().execute(insert(Run), rows)
 
 
-def _best(work: Callable[..., object]) -> float:
-    times = []
-    for _ in range(15):
-        began = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - began)
-    return min(times)
+def _at(home: Path) -> Any:
+    return patch.dict(os.environ, FRICTIONBENCH_HOME=str(home), FRICTIONBENCH_DATABASE="")
+
+
+def _search_time(wanted: RunFilter, home: Path) -> float:
+    """Processor time: a query is about as long as the scheduler's slice, which would decide the wall time."""
+    began = time.process_time()
+    for _ in range(_REPEATS):
+        search_runs(wanted)
+    return (time.process_time() - began) / _REPEATS
+
+
+def _best_of(rounds: int, homes: list[Path], timed: Callable[[Path], float]) -> list[float]:
+    """The catalogues take turns, so that a busy moment of the machine falls on both."""
+    best = dict.fromkeys(homes, math.inf)
+    for home in homes * rounds:
+        with _at(home):
+            best[home] = min(best[home], timed(home))
+    return list(best.values())
 
 
 def _figure(work: str, small: float, large: float) -> Figure:
     measured = f"{large * 1000:.1f} ms: {large / small:.2f} times"
-    return Figure(work, measured, f"1,000 runs: {small * 1000:.1f} ms", "3 times or less", large / small <= TARGET)
+    return Figure(
+        work, measured, f"1,000 runs: {small * 1000:.1f} ms", "3 times or less", large / small <= TARGET
+    )

@@ -98,7 +98,12 @@ def enter_run(recording: Recording, summary: Summary | None = None) -> Run:
             if described.rig:
                 filed(session, Rig, name=described.rig)
             session.add(run := described)
-            log.note(session, "added", subject, **run.model_dump(include={"operator", "status", "location", "sha256"}))
+            log.note(
+                session,
+                "added",
+                subject,
+                **run.model_dump(include={"operator", "status", "location", "sha256"}),
+            )
             session.flush()
         elif run.sha256 and run.sha256 != described.sha256:
             raise InputError(

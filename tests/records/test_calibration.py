@@ -109,9 +109,7 @@ def test_expired_and_missing_are_warned_of_and_printed(tmp_path):
     assert "friction_force (LC-1) expired" in prepared.warnings[0]
     assert "normal_force" in prepared.warnings[1]
     issue(prepared.folder, tmp_path / "r.pdf")
-    assert (
-        "expired before the test: friction_force. Not calibrated: speed" in words(tmp_path / "r.pdf")[0]
-    )
+    assert "expired before the test: friction_force. Not calibrated: speed" in words(tmp_path / "r.pdf")[0]
     assert "LC-1 C-77" in " ".join(words(tmp_path / "r.pdf"))
 
 

@@ -116,7 +116,8 @@ def _audit(evaluation: Evaluation) -> Chapter:
 def _method(evaluation: Evaluation, standing: str) -> Chapter:
     plan, findings = evaluation.plan, evaluation.findings
     exhibits: list[Exhibit] = [Note("", [*findings.method, standing])]
-    if findings.audited or plan.parameters.modified():
-        schedule = wording.schedule_table(plan, brief=True)
-        exhibits += [table for table in (schedule, wording.parameter_table(plan)) if table.rows]
+    followed = findings.audited and findings.scheduled
+    if followed or plan.parameters.modified():
+        schedule = [wording.schedule_table(plan, brief=True)] if findings.scheduled else []
+        exhibits += [table for table in (*schedule, wording.parameter_table(plan)) if table.rows]
     return Chapter("Method", exhibits)

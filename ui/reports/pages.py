@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from io import BytesIO
 from typing import Any
 
+from reportlab import rl_config
 from reportlab.lib.colors import HexColor
 from reportlab.lib.pagesizes import A4, LETTER
 from reportlab.pdfgen.canvas import Canvas
@@ -18,6 +19,8 @@ from ui.reports.typography import BOLD, REGULAR, shortened
 
 _SIDE, _TOP, _BOTTOM = 50.0, 60.0, 52.0
 _SIZES = {Paper.A4: A4, Paper.LETTER: LETTER}
+
+rl_config.useA85 = 0  # an encoding for seven-bit mail, which is slow and makes the file larger
 
 
 @dataclass(frozen=True)

@@ -81,7 +81,9 @@ def verify_report(
     places = _check_register(found, record, pdf, vouched_for)
     if any(check.passed is False and check.what != "register" for check in found.checks):
         return found  # what it says of its sources cannot be relied on
-    found.checks.insert(0, Check("pdf", True, f"The PDF agrees with {'the register' if places else 'its checksum'}."))
+    found.checks.insert(
+        0, Check("pdf", True, f"The PDF agrees with {'the register' if places else 'its checksum'}.")
+    )
     paths, as_they_were = [], True
     for source, place in zip_longest(record.sources, places):
         if path := _find(source, _candidates(record, source, place, beside, moved)):
