@@ -44,7 +44,9 @@ def measure(scratch: Path) -> Iterator[Figure]:
             _fill(size)
     pairs = (_best_of(3, homes, partial(_search_time, wanted)) for wanted in _QUERIES)
     small, large = max(pairs, key=lambda pair: pair[1] / pair[0])
-    yield _figure(f"List and filter 100,000 runs: the worst of {len(_QUERIES)} queries, processor time", small, large)
+    yield _figure(
+        f"List and filter 100,000 runs: the worst of {len(_QUERIES)} queries, processor time", small, large
+    )
     small, large = _best_of(3, homes, lambda home: seconds_for(*FRICTIONBENCH, "runs", "absent", home=home))
     yield _figure("Search 100,000 runs for a text that none has, whole command", small, large)
 

@@ -1,7 +1,6 @@
 """Holding a report against its records: its own bytes, the register, its sources and its results."""
 
 import hashlib
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -19,11 +18,9 @@ from procedures.document import strict
 from sample_data import RECIPES, sample
 from ui.reports.issuing import signing
 from ui.reports.issuing.composing import compose, evaluate_again
+from ui.reports.issuing.differences import differences
 from ui.reports.issuing.envelope import BrokenEnvelopeError, open_envelope
 from ui.reports.issuing.record import Record, SourceRecord, State
-
-# Another processor or release of SciPy ends a fit a little elsewhere. No report prints so many digits.
-TOLERANCE = 1e-6
 
 _PARTS = {MANIFEST: "manifest", EVENTS: "events", SEAL: "seal"}
 _MOST_LISTED = 5
@@ -204,28 +201,3 @@ def _check_results(record: Record, paths: Sequence[Path]) -> Check:
         listed = "; ".join(found[:_MOST_LISTED]) + more
         return Check("results", False, f"The results of {record.software} no longer recompute: {listed}.")
     return Check("results", True, "The results recompute from the sources.")
-
-
-def differences(reported: Any, now: Any, key: str = "") -> Iterator[str]:
-    """Keys that a later release has added are no difference.
-
-    >>> list(differences({"mu": [0.4, 0.3]}, {"mu": [0.4, 0.31], "new": 1}))
-    ['mu[1] was 0.3 and is now 0.31']
-    """
-    if isinstance(reported, dict) and isinstance(now, dict):
-        for name, value in reported.items():
-            yield from differences(value, now.get(name), f"{key}.{name}" if key else name)
-    elif isinstance(reported, list) and isinstance(now, list):
-        if len(reported) != len(now):
-            yield f"{key} had {len(reported)} entries and now has {len(now)}"
-        else:
-            for place, pair in enumerate(zip(reported, now, strict=True)):
-                yield from differences(pair[0], pair[1], f"{key}[{place}]")
-    elif not _same(reported, now):
-        yield f"{key} was {reported!s:.60} and is now {now!s:.60}"
-
-
-def _same(reported: Any, now: Any) -> bool:
-    if isinstance(reported, float) and isinstance(now, int | float):
-        return math.isclose(reported, now, rel_tol=TOLERANCE, abs_tol=1e-18)
-    return bool(reported == now)
