@@ -6,6 +6,7 @@ from typing import Protocol
 from labstore.kinds import TEMPERATURE_DIFFERENCE
 from labstore.roles import Role
 from labstore.units import parse
+from rig.device import RigFaultError
 from rig.tables import LoopSpec, OnOffSpec, PidSpec
 
 
@@ -36,10 +37,10 @@ class Pid:
     DERIVATIVE_FILTER = 8  # derivative_time over the time constant that smooths the derivative
 
     def __init__(self, spec: PidSpec, role: Role) -> None:
-        self._spec = spec
+        self._spec, self._role = spec, role
         self._full_scale = parse(spec.full_scale, role.kind)
         self._target: float | None = None
-        self._smoothed = self._integral = self._output = self._phase = 0.0
+        self._smoothed = self._integral = self._output = self._phase = self._time_at_full = 0.0
         self._watched, self._watched_error, self._stalled = 0.0, 0.0, False
 
     def update(self, setpoint: float, measured: float, interval: float) -> dict[str, float]:
@@ -54,7 +55,17 @@ class Pid:
         held_back = (demand - self._output) * error > 0
         if spec.integral_time and self._integral_is_needed(error, self._target, interval) and not held_back:
             self._integral += spec.gain * error * interval / spec.integral_time
+        self._check_for_runaway(interval)
         return {spec.output: self._pulsed(interval, spec.period) if spec.period else self._output}
+
+    def _check_for_runaway(self, interval: float) -> None:
+        """A loose sensor reads within its limits, while the loop drives the machine beyond them."""
+        self._time_at_full = self._time_at_full + interval if self._output >= 1 else 0.0
+        if (limit := self._spec.full_output_time) and self._time_at_full > limit:
+            raise RigFaultError(
+                f"The {self._role.label} stayed short of its setpoint through {limit:g} s of full output. "
+                "Check its sensor and its actuator."
+            )
 
     def _lead(self, value: float, interval: float) -> float:
         """derivative_time·dy/dt. It is taken of the measurement, so that a new setpoint gives no kick."""

@@ -148,6 +148,7 @@ class PidSpec(TomlTable):
     feed_forward: float = Field(default=1.0, ge=0)
     ramp_time: Duration | None = Field(default=None, gt=0)  # least time for the setpoint to cross full scale
     slew_time: Duration | None = Field(default=None, gt=0)  # least time for the output to cross its range
+    full_output_time: Duration | None = Field(default=None, gt=0)  # longest time at full output, or it trips
     period: Duration | None = Field(default=None, gt=0)  # of the pulses, for an output that is a switch
 
 

@@ -51,7 +51,7 @@ class Emulator:
             raise InputError(f"{place}: take out the table [emulated], which the emulator adds itself.")
         self.plant = Plant(self.spec, build_machine(machine, material), _plant_rate(machine), speed, seed)
         self.ports: dict[str, int] = {}
-        self._devices: list[Chassis | scpi.Instrument] = []
+        self.devices: dict[str, Chassis | scpi.Instrument] = {}
         self._done = threading.Event()
         self._published: object = None
         self._faults = ""
@@ -74,10 +74,10 @@ class Emulator:
         with ExitStack() as running:
             for name, spec in self.spec.devices.items():
                 if isinstance(spec, NiSpec):
-                    self._devices.append(chassis := Chassis(name, self.plant))
+                    self.devices[name] = chassis = Chassis(name, self.plant)
                     self.ports[name], stop = daqmx.serve(chassis)
                 else:
-                    self._devices.append(instrument := scpi.Instrument(name, self.plant))
+                    self.devices[name] = instrument = scpi.Instrument(name, self.plant)
                     self.ports[name], stop = scpi.serve(instrument)
                 running.callback(stop)
             self._publish()
@@ -108,7 +108,7 @@ class Emulator:
     def _keep_time(self) -> None:
         with self.plant.lock:
             self.plant.advance_to(self.plant.now)
-            for device in self._devices:
+            for device in self.devices.values():
                 device.watch()
 
     def _publish(self) -> None:

@@ -2,7 +2,7 @@
 
 import gc
 import sys
-from contextlib import suppress
+from contextlib import redirect_stdout, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -108,7 +108,8 @@ def _conduct(
         with Display(lambda: _title(prepared), runner.state, system) as display:
             if isinstance(desk, TerminalDesk):
                 desk.screen = display.hidden
-            outcome = Host(prepared, runner, desk).run(_warn, needs_channel=needs_channel)
+            with redirect_stdout(sys.stderr):  # a print in a lab's own step must not spoil --json
+                outcome = Host(prepared, runner, desk).run(_warn, needs_channel=needs_channel)
         if outcome.reason:  # before the catalogue, which may be slow: an output may need a person
             _announce(f"{outcome.status.upper()}: {outcome.reason}", "red")
         return outcome
