@@ -18,7 +18,7 @@ from rig.loops import Loops, Orders
 from rig.shutdown import make_outputs_safe, within
 from rig.spec import RigSpec
 
-CLOSING_TIME = 10.0  # s for a device to let go
+CLOSING_TIME = 10.0  # s for a device to let go, beyond waiting for its watchdog
 
 
 class Rig:
@@ -66,8 +66,9 @@ class Rig:
             opened.enter_context(lock_devices(self.spec))
             self.streams, self._began = [], None
             self.sample_time = self.time = self._controlled_at = self._time_paused = 0.0
+            closing_time = CLOSING_TIME + max(d.watchdog_time or 0.0 for d in self.spec.devices.values())
             for device in self._reading_order:
-                opened.callback(_close, device)
+                opened.callback(_close, device, closing_time)
                 self.streams += device.open(driving=self.driving)
                 if self.spec.emulated and not device.identity.simulated:
                     raise InputError(f"[emulated] names a port where {device.identity.description} answers.")
@@ -191,6 +192,6 @@ class Rig:
                 self.readings[channel.role] = mean
 
 
-def _close(device: Device) -> None:
+def _close(device: Device, time_limit: float) -> None:
     with suppress(Exception):  # the outputs have been dealt with, and how the run ended must still be told
-        within(CLOSING_TIME, device.close)
+        within(time_limit, device.close)

@@ -119,6 +119,9 @@ class RigSpec(TomlTable):
             raise InputError(f"{place}: {error}") from error
 
     def _check_watchdogs(self) -> None:
+        for name, device in self.devices.items():
+            if device.watchdog_time is not None and device.watchdog_time < 3 / self.control_rate:
+                raise InputError(f"devices.{name}: its watchdog must allow at least three control cycles.")
         for name, output in self.outputs.items():
             for enabled in output.enables:
                 _require(enabled, self.outputs, f"outputs.{name}.enables", "output")

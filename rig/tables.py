@@ -52,6 +52,10 @@ class DeviceSpec(TomlTable):
         """What no two runs may use at once. None if each run has a device of its own."""
         return None
 
+    @property
+    def watchdog_time(self) -> float | None:
+        return None
+
     def guards(self, output: "OutputSpec") -> bool:
         """Whether the device itself makes this output safe when the process dies."""
         return False

@@ -67,6 +67,10 @@ class NiSpec(DeviceSpec):
     def address(self) -> str:
         return f"ni {self.server or ''} {self.name}"
 
+    @property
+    def watchdog_time(self) -> float | None:
+        return self.watchdog
+
     def guards(self, output: OutputSpec) -> bool:
         return self.watchdog is not None and (self.watchdog_covers == "all" or output.is_switch)
 

@@ -79,6 +79,10 @@ class VisaSpec(DeviceSpec):
     def address(self) -> str:
         return f"visa {self.resource}"
 
+    @property
+    def watchdog_time(self) -> float | None:
+        return self.watchdog.time if self.watchdog else None
+
     def guards(self, output: OutputSpec) -> bool:
         return self.watchdog is not None
 

@@ -1,0 +1,207 @@
+"""The unmodified nidaqmx and pyvisa against the emulators."""
+
+import math
+import re
+import threading
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from labstore.errors import InputError
+from labstore.recording.reader import join_blocks
+from labstore.roles import Role
+from rig.device import RigFaultError
+from rig.emulator.server import Emulator
+from rig.loading import load_rig
+from rig.visa.session import NoAnswerError, Session
+from tests.commands import call, wait_until
+from tests.rig.benches import cycle, wiring
+
+ONLY_VISA = """
+name = "Oven"
+control_rate = "20 Hz"
+without_watchdog = ["heater"]
+devices.oven = { driver = "visa", resource = "GPIB0::5::INSTR", timeout = "5 s", poll_rate = "10 Hz" }
+outputs.heater = { device = "oven", on = "OUTP 1", off = "OUTP 0", safe = "off" }
+loops.temperature.on_off = { heater = "heater", band = "1 K" }
+limits.temperature = { max = "300 degC" }
+
+[inputs.temperature]
+device = "oven"
+role = "temperature"
+query = "MEAS?"
+pattern = 'U=(\\S+) mV'
+unit = "mV"
+range = ["0 V", "5 V"]
+scale = [["0 V", "0 degC"], ["5 V", "500 degC"]]
+"""
+
+
+def test_check_shows_the_rig_and_moves_nothing(bench, monkeypatch):
+    emulated, written = bench(), []
+    monkeypatch.setattr(emulated.plant, "set_levels", written.append)
+    emulated.inject("open guard")
+    done = call("rig", "check", emulated.file, "--json")
+    inputs = {entry["name"]: entry for entry in done.json["inputs"]}
+    assert (done.status, written, emulated.chassis.tasks) == (0, [], {})
+    assert inputs["normal_force"]["rate_hz"] == pytest.approx(50_000 / 31 / 16)
+    assert (inputs["temperature"]["rate_hz"], inputs["temperature"]["value"]) == (
+        10,
+        pytest.approx(23, abs=1),
+    )
+    assert all(device["simulated"] for device in done.json["devices"])
+    assert {"name": "guard", "closed": False} in done.json["contacts"]
+    emulated.inject("open temperature")
+    done = call("rig", "check", emulated.file)
+    assert (done.status, "is open. Check its wires" in done.out) == (3, True)
+
+
+def test_each_stream_keeps_its_own_clock_and_loses_nothing_in_a_backlog(bench):
+    emulated = bench(speed=math.inf)
+    with emulated.rig() as rig:
+        blocks = rig.read()
+        with emulated.plant.lock:
+            emulated.plant.advance_to(2.5)
+        blocks += [block for _ in range(20) for block in rig.read()]
+    for stream in rig.streams[:2]:
+        time = join_blocks([block for block in blocks if block.stream == stream.name]).time
+        assert np.diff(time) == pytest.approx(1 / stream.rate_hz)
+    assert (rig.time > 3, 45 <= rig.missed_cycles <= 50) == (True, True)
+
+
+def test_the_loops_hold_the_machine_itself_at_their_setpoints(bench):
+    emulated = bench(speed=math.inf)
+    with emulated.rig() as rig:
+        rig.arm()
+        rig.hold(Role.SPEED, 40)
+        rig.hold(Role.NORMAL_FORCE, 500)
+        cycle(rig, 8)
+        with emulated.plant.lock:
+            true = emulated.plant.machine.advance(1e-6, dict.fromkeys(emulated.plant.machine.actuators, 0.5))
+        assert true[:2] == pytest.approx((40, 500), rel=0.005)
+        assert emulated.plant.levels["heater_contactor"] == 0
+    assert emulated.plant.safe
+
+
+def test_a_run_is_labelled_by_the_devices_even_if_the_file_does_not_say_so(bench):
+    emulated = bench()
+    text, ports = wiring(), emulated.emulator.ports
+    text = text.replace('# server = "bench-pc:31763"', f'server = "127.0.0.1:{ports["daq"]}"')
+    for name, address in (
+        ("supply", "TCPIP::heater-supply.invalid::5025::SOCKET"),
+        ("balance", "ASRL3::INSTR"),
+    ):
+        text = text.replace(f'"{address}"', f'"TCPIP::127.0.0.1::{ports[name]}::SOCKET"\nlibrary = "@py"')
+    (emulated.folder / "direct.toml").write_text(text, "utf-8")
+    rig = load_rig(str(emulated.folder / "direct.toml"))
+    assert not rig.simulated
+    with rig:
+        assert [device.identity.simulated for device in rig.devices.values()] == [True] * 3
+        # Another spelling of the address has another lock, but the chassis is reserved.
+        with pytest.raises(RigFaultError, match="another program is using it"), emulated.rig():
+            pass
+        assert rig.read()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "complaint"),
+    [
+        ('name = "cDAQ1"', 'name = "cDAQ2"', "no device of that name"),
+        ("cDAQ1Mod1/ai1", "cDAQ1Mod1/ai7", 'the input "friction_force": there is no such channel'),
+        ("cDAQ1Mod3/ao1", "cDAQ1Mod3/ao7", 'the output "motor": there is no such channel'),
+        ('expect = "HEATER SUPPLY"', 'expect = "PUMP"', 'should be "PUMP"'),
+        ('"SYST:REM"', '"SYST:RAM"', 'refused "SYST:RAM": -113'),
+        ('rate = "10 Hz"', 'rate = "1 kHz"', "a thermocouple module is too slow"),
+    ],
+)
+def test_a_file_that_does_not_match_the_bench_starts_nothing(bench, old, new, complaint):
+    emulated = bench()
+    with pytest.raises((RigFaultError, InputError), match=complaint), emulated.rig((old, new)) as rig:
+        rig.arm()
+    assert (emulated.plant.safe, emulated.chassis.tasks) == (True, {})
+
+
+def test_a_card_whose_watchdog_is_only_digital_says_so(bench):
+    digital = ('name = "cDAQ1"', 'watchdog_covers = "digital"\nname = "cDAQ1"')
+    emulated = bench(wiring("chase", digital, ('["heater"]', '["heater", "load", "motor"]')))
+    with pytest.raises(RigFaultError, match="no watchdog for these"), emulated.rig(digital[::-1]) as rig:
+        rig.arm()
+    with emulated.rig() as rig:
+        rig.arm()
+        (watchdog,) = (task for task in emulated.chassis.tasks.values() if task.time_allowed)
+        assert watchdog.expiration == {"heater_contactor": 0, "blower": 0}
+
+
+def test_a_late_reply_never_answers_the_next_query(bench):
+    emulated = bench(wiring(timeout=1))
+    session = Session("supply", emulated.plant.spec.devices["supply"], emulated.emulator.ports["supply"])
+    emulated.inject("late supply")
+    with pytest.raises(NoAnswerError, match="no answer in 1 s"):
+        session.number("MEAS:TEMP?")
+    assert [session.number(query) for query in ("VOLT?", "MEAS:TEMP?")] == pytest.approx([0, 23], abs=0.01)
+    session.close()
+
+
+def test_a_silent_instrument_holds_up_no_cycle_and_goes_stale(bench, monkeypatch):
+    emulated, threads, talk = bench(wiring(watchdog=30)), set(), Session._talking
+
+    def noting(session, message):
+        threads.add((session.resource, threading.current_thread().name))
+        return talk(session, message)
+
+    monkeypatch.setattr(Session, "_talking", noting)
+    with emulated.rig(('poll_rate = "2 Hz"', 'poll_rate = "20 Hz"\nstale_after = "1.5 s"')) as rig:
+        rig.arm()
+        cycle(rig, until=lambda: "supply_temperature" in rig.values)
+        emulated.inject("silent supply_temperature")
+        before = rig.cycles
+        with pytest.raises(RigFaultError, match='"supply" are stale'):
+            cycle(rig)
+        assert rig.cycles - before > 2
+    assert sorted(thread for _, thread in threads) == ["visa balance", "visa supply"]
+
+
+def test_a_rig_of_one_instrument_keeps_time_and_reset_switches_it_off(bench):
+    emulated = bench(ONLY_VISA)
+    with emulated.rig() as rig:
+        rig.arm()
+        cycle(rig, until=lambda: rig.readings)
+        assert rig.readings[Role.TEMPERATURE] == pytest.approx(23, abs=1)
+        rig.hold(Role.TEMPERATURE, 100)
+        cycle(rig, until=lambda: emulated.plant.levels["heater"])
+        times = [time for _ in range(8) for block in rig.read() for time in block.time]
+        assert all(0 < earlier < later <= rig.time + 1e-3 for earlier, later in pairwise(times))
+    assert emulated.plant.safe
+    emulated.plant.set_levels({"heater": 1.0})  # as a killed run leaves it
+    assert (call("rig", "reset", emulated.file).status, emulated.plant.safe) == (0, True)
+
+
+def test_reset_frees_a_chassis_that_another_program_left(bench):
+    emulated = bench()
+    emulated.chassis.expired = True
+    assert call("rig", "check", emulated.file).status == 3
+    assert (call("rig", "reset", emulated.file).status, emulated.chassis.expired) == (0, False)
+
+
+def test_one_process_to_a_rig(bench):
+    emulated = bench()
+    with emulated.rig():
+        done = call("rig", "check", emulated.file)
+    assert (done.status, "is in use" in done.err) == (2, True)
+
+
+def test_faults_come_from_a_file_and_a_mistake_in_it_is_named(bench):
+    complaints = []
+    emulated = bench(complain=complaints.append)
+    (emulated.emulator.folder / "faults.txt").write_text("# a drill\nopen guard\n", "utf-16")
+    wait_until(lambda: emulated.plant.has("open", "guard"))
+    (emulated.emulator.folder / "faults.txt").write_text("\nopen gaurd\n", "utf-8")
+    wait_until(lambda: any(re.search('line 2: .*Did you mean "guard"', text) for text in complaints))
+
+
+def test_the_emulator_overwrites_no_rig_file_of_the_lab(tmp_path):
+    (tmp_path / "rig.toml").write_text(wiring(), "utf-8")
+    with pytest.raises(InputError, match="will not be overwritten"), Emulator("chase", wiring(), tmp_path):
+        pass
+    assert (tmp_path / "rig.toml").read_text("utf-8") == wiring()
