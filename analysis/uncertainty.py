@@ -8,6 +8,7 @@ from statistics import fmean, stdev
 
 import numpy as np
 
+from analysis.least_squares import student
 from labstore.units import Floats
 
 COVERAGE = math.erf(math.sqrt(2))  # 95.45 %: what k = 2 covers of a normal distribution
@@ -54,11 +55,7 @@ def coverage_factor(freedom: float) -> float:
     >>> coverage_factor(math.inf), round(coverage_factor(4), 2)
     (2.0, 2.87)
     """
-    if freedom > 1e4:
-        return 2.0
-    from scipy.special import stdtrit  # slow to import, and not needed where no budget is drawn up
-
-    return float(stdtrit(max(freedom, 1.0), (1 + COVERAGE) / 2))
+    return 2.0 if freedom > 1e4 else student(max(freedom, 1.0), (1 + COVERAGE) / 2)
 
 
 @dataclass(frozen=True)
@@ -96,14 +93,12 @@ def expanded_each(effects: Sequence[Floats], scatter: Term | None) -> Floats:
     variance: Floats = np.sum(np.square(effects), axis=0)
     if scatter is None or not scatter.effect:
         return 2 * np.sqrt(variance)
-    from scipy.special import stdtrit
-
     variance = variance + scatter.effect**2
-    freedom = np.maximum(scatter.freedom * (variance / scatter.effect**2) ** 2, 1.0)
-    factor = np.full(len(freedom), 2.0)
-    few = freedom <= 1e4
-    factor[few] = stdtrit(freedom[few], (1 + COVERAGE) / 2)
-    return np.asarray(factor * np.sqrt(variance))
+    # The factor is nearly a straight line in 1 / freedom, so a short table serves any number of results.
+    inverse = (scatter.effect**2 / variance) ** 2 / scatter.freedom
+    table = np.linspace(0, 1 / scatter.freedom, 33)
+    factors = [2.0, *(coverage_factor(1 / entry) for entry in table[1:])]
+    return np.asarray(np.interp(inverse, table, factors) * np.sqrt(variance))
 
 
 def mean_of_tests(budgets: Sequence[Budget]) -> Budget:

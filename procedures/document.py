@@ -43,7 +43,7 @@ def _is_strict(row: dict[Any, Any]) -> bool:
 def json_pieces(value: Any, indent: str = "") -> Iterator[str]:
     """Indented, but with each row of a long list on one line: easier to read, and twice as fast.
 
-    >>> json.loads("".join(json_pieces({"rows": [{"mu": 0.4}] * 30, "none": {}})))["rows"][29]
+    >>> json.loads(json_text({"rows": [{"mu": 0.4}] * 30, "none": {}}))["rows"][29]
     {'mu': 0.4}
     """
     long = isinstance(value, list) and len(value) > 20
@@ -59,6 +59,10 @@ def json_pieces(value: Any, indent: str = "") -> Iterator[str]:
         else:
             yield from [_compact(item)] if long else json_pieces(item, inner)
     yield f"\n{indent}{closing}"
+
+
+def json_text(value: Any) -> str:
+    return "".join(json_pieces(value))
 
 
 def as_document(evaluation: Evaluation) -> dict[str, Any]:

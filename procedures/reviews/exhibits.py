@@ -18,7 +18,7 @@ from procedures.uncertainty.exhibits import plus_minus
 from procedures.uncertainty.result import is_mu
 
 _J661_FIGURES = ("normal_mu", "hot_mu", "second_fade_percent", "thickness_loss_m", "mass_loss_kg")
-_WEAR = re.compile(r"(wear\.)?\w+_loss_(m|kg)|\w*(wear|volume)\w*")
+_WEAR = re.compile(r"(wear\.)?\w+_loss_(m|kg)|\w+\.volume_m3")
 
 
 def chosen_keys(outcomes: Sequence[Outcome], wanted: Sequence[str] = ()) -> list[ResultKey]:

@@ -146,7 +146,7 @@ def _traced(path: str, value: float, columns: Sequence[_Column]) -> Budget | Non
         known = np.flatnonzero(np.isfinite(column.mu))
         candidates = [known, known[column.mu[known] == value][:1]]
         if path == "nominal_mu":
-            from procedures.dyno.j2522 import CHARACTERISTIC
+            from procedures.dyno.j2522_schedule import CHARACTERISTIC
 
             candidates.append(
                 known[[column.rows[n].get("section") in CHARACTERISTIC for n in known.tolist()]]

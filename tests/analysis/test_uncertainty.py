@@ -31,7 +31,7 @@ def test_effective_degrees_of_freedom_worked_by_hand():
 def test_many_rows_at_once_agree_with_a_budget_each():
     effects, scatter = [np.array([0.0, 0.001, 0.5]), np.array([0.002, 0.0, 0.1])], Term(SCATTER, 0.003, 4)
     each = [Budget(0, [Term("a", a), Term("b", b), scatter]).expanded for a, b in zip(*effects, strict=True)]
-    assert expanded_each(effects, scatter) == pytest.approx(each)
+    assert expanded_each(effects, scatter) == pytest.approx(each, rel=1e-4)
 
 
 def test_a_mean_of_tests_keeps_the_whole_of_their_shared_error():

@@ -50,12 +50,10 @@ def test_page_one_has_the_uncertainty_and_the_doubt_of_the_class(issue, tmp_path
 
 def test_a_specifications_verdict_is_on_page_one(issue, tmp_path):
     spec, low = written(tmp_path / "spec.toml", SPEC), flat_sheet(tmp_path / "low.csv", 0.3)
-    pages = issue("report", low, "--spec", spec, "--procedure", "j661", status=1)
+    pages = issue("report", low, "--spec", spec, status=1)
     assert "FAIL The test does not meet ACME <b>1" in pages[0]
     assert "Simple acceptance" in " ".join(pages)
-    both = issue(
-        "report", flat_sheet(tmp_path / "good.csv"), low, "--spec", spec, "--procedure", "j661", status=1
-    )
+    both = issue("report", flat_sheet(tmp_path / "good.csv"), low, "--spec", spec, status=1)
     assert "ACME <b>1 is not met by test 2" in both[0]
 
 
