@@ -97,10 +97,10 @@ class Agreement:
         at = self.at[::every]
         look = Style.LINE if self.is_curve else Style.POINTS
         marked = Style.DASHED if self.is_curve else Style.RINGS if self.count <= 40 else Style.POINTS
-        theories = enumerate({self.label: self.predicted, **self.rivals}.items(), start=1)
         overlay = [
             Series("Measured", at, self.measured[::every], look, 0),
-            *(Series(name, at, values[::every], marked, colour) for colour, (name, values) in theories),
+            *(Series(name, at, values[::every], marked, 2) for name, values in self.rivals.items()),
+            Series(self.label, at, self.predicted[::every], marked, 1),
         ]
         reach = 1.3 * self.tolerance
         errors = Series("", *thinned(self.at, self.errors_of(self.predicted), _MOST_DRAWN), look, 1)

@@ -49,7 +49,11 @@ def basis_for(
     if default_section or count < 3:
         return None
     first = f"{count // 3} {noun}s" if count // 3 > 1 else noun
-    return _own_rows(applications, np.arange(count) < count // 3, f"the first {first} of this test")
+    early = _own_rows(applications, np.arange(count) < count // 3, f"the first {first} of this test")
+    if early and (early.covered & ~early.learned).sum() >= count // 3:
+        return early
+    # A series that grows ever hotter soon leaves the conditions of its start.
+    return _own_rows(applications, np.arange(count) % 2 == 0, f"the odd-numbered {noun}s of this test")
 
 
 def _datasheet(given: Prediction, applications: Applications) -> Basis:

@@ -71,7 +71,12 @@ def model_against_measurement(
         basis, beyond = None, 0
     agreements = [one for one in (*agreements, *others, *_wear(given, wear, area)) if one.count]
     if not agreements:
-        return Study({"comparison": None}, warnings=warnings)
+        lack = "a [prediction] of mu" if brake or applications.is_sliding else "a [brake]"
+        return Study(
+            {"comparison": None},
+            warnings=warnings,
+            method=[f"A comparison with a model would need {lack} in the setup."],
+        )
 
     failed = [one.name.lower() for one in agreements if not one.holds]
     remarks = [*_remarks(basis, beyond, given, noun), *([scope] if basis and scope else [])]

@@ -24,6 +24,7 @@ from procedures.studies.signals import signal_checks
 Spans = Sequence[tuple[float, float]]
 
 MOST_FOR_JUDDER = 500
+SLIGHT_JUDDER = 0.005  # of the torque; less may be noise alone, and is not drawn
 QUIETEST_SQUEAL = 70.0  # dB, for a microphone
 _LISTED = 10
 _REFERENCES = {Role.SOUND: (20e-6, "dB re 20 µPa"), Role.VIBRATION: (1e-6, "dB re 1 µm/s²")}
@@ -94,6 +95,8 @@ def _judder(signals: Signals | None, spans: Spans, noun: str) -> Study:
             f"in {len(numbers)} of {len(spans)} {noun}s",
         ),
     ]
+    if share < SLIGHT_JUDDER:
+        return Study({"judder": results}, [Chapter("", [Facts("", facts)])], method=[JUDDER_METHOD])
     ripple = Scale("Peak to peak", TORQUE, span=(0.0, 0.0))
     spectrum = [
         Series("Median", orders, usual, Style.POINTS),

@@ -76,10 +76,10 @@ def test_a_wrong_inertia_fails(compare, prediction):
     assert study.results["comparison"]["verdict"] == "fail"
 
 
-@pytest.mark.parametrize(("constant", "bias"), [({}, 45), ({"cooling_time_constant": "1e6 s"}, 45)])
-def test_a_wrong_heat_capacity_fails(compare, constant, bias):
+@pytest.mark.parametrize("constant", [{}, {"cooling_time_constant": "1e6 s"}])
+def test_a_wrong_heat_capacity_fails(compare, constant):
     found = compare(MU | {"heat_capacity": "250 J/K"} | constant).results["comparison"]["temperature"]
-    assert (found["verdict"], found["bias_K"]) == ("fail", pytest.approx(bias, abs=0.01))
+    assert (found["verdict"], found["bias_K"]) == ("fail", pytest.approx(45, abs=0.01))
 
 
 def test_the_points_that_are_judged_have_no_say_in_the_prediction(compare):
@@ -98,6 +98,12 @@ def test_conditions_beyond_the_basis_are_never_passed_over_in_silence(compare):
         unasked.results["comparison"]["torque"]["points"],
         unasked.results["comparison"]["beyond_basis"],
     ) == (5, 3)
+
+
+def test_a_series_that_grows_ever_hotter_is_judged_on_every_other_stop(compare):
+    found = compare(None, stops(temperature=np.linspace(100, 430, 12))).results["comparison"]
+    assert (found["torque"]["points"], found["beyond_basis"], found["verdict"]) == (5, 1, "pass")
+    assert "odd-numbered" in found["remarks"][0]
 
 
 def test_a_datasheets_curve_is_interpolated(compare):
