@@ -32,7 +32,7 @@ _REFERENCES = {Role.SOUND: (20e-6, "dB re 20 µPa"), Role.VIBRATION: (1e-6, "dB 
 JUDDER_METHOD = (
     "Judder is the torque's ripple against the angle turned, over the steady part of an application. Each "
     "order is given peak to peak. An order is left out where the log has fewer than three samples to its "
-    "cycle."
+    "cycle. Noise leaves a small floor under every order."
 )
 SQUEAL_METHOD = (
     "A squeal is a tone from 1 to 16 kHz that stands 20 dB above the spectrum around it for 0.1 s or more "
