@@ -16,6 +16,8 @@ from procedures.studies.temperature import mu_against_temperature
 from procedures.studies.vibration import vibration
 from procedures.studies.wear import Duty, WearReading, wear
 
+MOST_COMPARED_UNASKED = 1000  # in a longer test the pack ages, so its start does not predict its end
+
 
 def studies_of(source: Source, readings: Readings) -> Iterator[Study]:
     e, pack = readings.engagements, readings.survey.pack
@@ -31,8 +33,20 @@ def studies_of(source: Source, readings: Readings) -> Iterator[Study]:
         yield Study({"fade_curve": None})
     worn, area = _wear_reading(source, readings), None if np.isnan(pack.area) else pack.area
     yield wear(source, worn, area=area)
-    # The fluid's temperature is not the plates', so no rise in temperature is predicted.
-    applications = Applications(
+    if source.setup.prediction or len(e.start) <= MOST_COMPARED_UNASKED:
+        yield model_against_measurement(
+            source, _applications(readings), noun="engagement", wear=[worn], area=area
+        )
+    else:
+        yield Study({"comparison": None})
+    spans = list(zip(e.start.tolist(), e.end.tolist(), strict=True))
+    yield vibration(source, _kept_signals(readings), spans, noun="engagement")
+
+
+def _applications(readings: Readings) -> Applications:
+    """The fluid's temperature is not the plates', so these give no rise in temperature to predict."""
+    e, pack = readings.engagements, readings.survey.pack
+    return Applications(
         force=e.mean_force,
         torque=e.mean_torque,
         mu=pack.mu(e.mean_torque, e.mean_force),
@@ -44,9 +58,6 @@ def studies_of(source: Source, readings: Readings) -> Iterator[Study]:
         final_speed=e.held_to_speed,
         energy=e.energy,
     )
-    yield model_against_measurement(source, applications, noun="engagement", wear=[worn], area=area)
-    spans = list(zip(e.start.tolist(), e.end.tolist(), strict=True))
-    yield vibration(source, _kept_signals(readings), spans, noun="engagement")
 
 
 def _wear_reading(source: Source, readings: Readings) -> WearReading:
