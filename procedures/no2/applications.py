@@ -12,11 +12,13 @@ from labstore.roles import Role
 from labstore.signals import Signals
 from labstore.units import Floats
 from procedures.no2.pack import Pack
+from procedures.no2.windows import median
 
 MARGIN = 0.1  # s either side of an application that are read with it
 SHORTEST = 0.05  # s; anything briefer is a spike
 BRIDGED = 0.02  # s; a briefer dip does not end an application
 LONGEST_STEP = 0.4  # s between samples; a longer one does
+LEAP = 20.0  # rad/s from one sample to the next
 LEAST_SHARE, _LEAST_DEVIATIONS = 0.05, 9
 
 
@@ -79,7 +81,7 @@ class Application:
 
 def applications_in(signals: Signals, trigger: Trigger, pack: Pack) -> Iterator[Application]:
     time = signals.time
-    spans = _spans(time, trigger.is_on(signals))
+    spans = _spans(time, trigger.is_on(signals), _joins(signals[Role.SPEED]))
     bounds = [0, *(edge for span in spans for edge in span), len(time)]
     for number, (start, stop) in enumerate(spans):
         first = max(int(time.searchsorted(time[start] - MARGIN)), bounds[2 * number])
@@ -107,12 +109,24 @@ def _positive(values: Floats, start: int, stop: int) -> Floats:
     return -values if values[start:stop].sum() < 0 else values
 
 
-def _spans(time: Floats, is_on: NDArray[np.bool_]) -> list[tuple[int, int]]:
+def _joins(speed: Floats) -> list[int]:
+    """The rows at which the speed leaps up for good, as where two engagements are butted together."""
+    leaps = np.flatnonzero(np.abs(np.diff(speed)) > LEAP) + 1
+    return [
+        row
+        for row in leaps.tolist()
+        if 4 * abs(median(speed[max(row - 9, 0) : row])) < abs(median(speed[row : row + 9])) - LEAP
+    ]
+
+
+def _spans(time: Floats, is_on: NDArray[np.bool_], joins: list[int]) -> list[tuple[int, int]]:
     rows = np.flatnonzero(is_on)
     if not len(rows):
         return []
     steps = np.diff(time[rows])
     wide = np.flatnonzero(steps > BRIDGED)
     breaks = wide[(steps[wide] > LONGEST_STEP) | (rows[wide + 1] - rows[wide] > 1)] + 1
+    breaks = np.union1d(breaks, rows.searchsorted(joins))
+    breaks = breaks[(breaks > 0) & (breaks < len(rows))]
     spans = ((int(rows[a]), int(rows[b - 1]) + 1) for a, b in pairwise([0, *breaks.tolist(), len(rows)]))
     return [(a, b) for a, b in spans if b - a >= 5 and time[b - 1] - time[a] >= SHORTEST]

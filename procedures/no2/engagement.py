@@ -169,6 +169,7 @@ def _peak(values: Floats, start: int, stop: int, smoothing: int) -> float:
 
     A moving mean falls short of a peak at the very end, so a line through the last rows counts too.
     """
+    smoothing = min(smoothing, stop - start)
     rows = values[max(start - smoothing // 2, 0) : stop]
     peak = float(moving_mean(rows, smoothing).max())
     last = rows[-smoothing:]

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from labstore.errors import InputError
 from labstore.exhibits import Phrase
 from labstore.kinds import TIME
@@ -24,6 +26,7 @@ from procedures.no2.survey import ROLES, Survey
 from procedures.steps.clutch import apply_pressure
 
 IDLE_INTERVAL = 0.5  # s between logged samples while the clutch is open
+PLAUSIBLE_MU = 0.02, 0.8
 
 
 def evaluate_clutch(source: Source, p: ClutchParameters, schedule: Sequence[Expected]) -> Findings:
@@ -88,6 +91,11 @@ def _warnings(readings: Readings, has: set[Role]) -> Iterator[Phrase]:
         yield "Mu is not known: the log has neither the pressure nor the axial force."
     elif Role.NORMAL_FORCE not in has and not pack.actuator:
         yield "Mu is not known: the setup file has no [actuator] to turn the pressure into a force."
+    elif pack.brake and (odd := _implausible(readings)):
+        yield (
+            f"Midpoint µ is missing, or not between {PLAUSIBLE_MU[0]} and {PLAUSIBLE_MU[1]}, in {odd} of the "
+            "engagements. Check the units of torque and pressure, the piston and the number of faces."
+        )
     if math.isnan(pack.inertia) and len(readings.sections):
         yield "The energy was not checked against the flywheel's: the setup file gives no inertia."
     if Role.TEMPERATURE not in has:
@@ -99,6 +107,11 @@ def _warnings(readings: Readings, has: set[Role]) -> Iterator[Phrase]:
             Quantity(unread[0], TIME),
             ".",
         )
+
+
+def _implausible(readings: Readings) -> int:
+    e, (low, high) = readings.engagements, PLAUSIBLE_MU
+    return int((np.isfinite(e.stop_time) & ~((e.midpoint_mu >= low) & (e.midpoint_mu <= high))).sum())
 
 
 def _method(p: ClutchParameters) -> list[Phrase]:

@@ -48,6 +48,7 @@ def said(evaluation):
         pytest.param(lambda: with_gaps(before=0, after=0), {}, id="no margins"),
         pytest.param(lambda: with_gaps(after=1.5), {}, id="pressure held"),
         pytest.param(lambda: joined([stop.rows() for stop in STOPS]), {}, id="butted together"),
+        pytest.param(lambda: joined([stop.rows(before=0.005) for stop in STOPS]), {}, id="butted closely"),
         pytest.param(lambda: with_gaps() * [[1], [-1], [-1], [1]], {}, id="turning backwards"),
         pytest.param(
             lambda: joined([part for stop in STOPS for part in (spin_up(stop.rpm), stop.rows())]),
@@ -130,6 +131,10 @@ def test_a_pressure_that_was_not_logged_can_be_a_constant(tmp_path):
     stops = [Stop(), Stop(2000)]
     options = {"without": ["Pressure"], "more": '[constants]\npressure = "450 kPa"'}
     assert_answers(evaluated(tmp_path, with_gaps(stops), **options).results["engagements"], stops)
+
+
+def test_a_pressure_in_the_wrong_unit_is_warned_of(tmp_path):
+    assert "Check the units" in said(evaluated(tmp_path, with_gaps() * [[1], [1], [1], [10]]))
 
 
 def test_a_torque_that_reads_low_fails_the_energy_check(tmp_path):
