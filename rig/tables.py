@@ -1,6 +1,7 @@
 """The tables of a rig file as every driver has them. A driver adds its own keys in subclasses."""
 
 import math
+from functools import cached_property
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -98,7 +99,7 @@ class InputSpec(ChannelSpec):
         """The least and the most that it can read."""
         return -math.inf, math.inf
 
-    @property
+    @cached_property
     def largest_offset(self) -> float | None:
         return None if self.zero is None else parse(self.zero, self.kind)
 

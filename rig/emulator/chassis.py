@@ -88,8 +88,7 @@ class Chassis:
         task.started_at, task.taken, task.fed_at = self.plant.now, 0, time.monotonic()
 
     def available(self, task: Task) -> int:
-        began = self._clock_start(task)
-        if began is None or any(self.plant.has("silent", name) for name in task.channels):
+        if (began := self.time_of(task, 0)) == math.inf:
             return 0
         count = math.floor((self.plant.now - began) * task.rate + 1e-6) + 1 - task.taken
         if count > task.buffer or self.plant.has("overrun", self.name):
@@ -99,7 +98,7 @@ class Chassis:
     def time_of(self, task: Task, sample: int) -> float:
         """When a sample is taken; infinite if its clock does not run."""
         began = self._clock_start(task)
-        silent = any(self.plant.has("silent", name) for name in task.channels)
+        silent = self.plant.has_faults and any(self.plant.has("silent", name) for name in task.channels)
         return math.inf if began is None or silent else began + sample / task.rate
 
     def take(self, task: Task, count: int) -> Floats:

@@ -45,6 +45,8 @@ class Plant:
         self._faults: dict[tuple[str, str], tuple[float, float]] = {}  # since when, and the amount
         self._spent: set[tuple[str, str]] = set()
         self._stuck: dict[str, float] = {}
+        self._spare: dict[str, Floats] = {}
+        self._spare_used = 0
         self._commands = dict.fromkeys(machine.actuators, 0.0)
         self._past = np.zeros((2 * round(MEMORY * rate), len(machine.sensors) + 1))  # the last is the angle
         self._past[0, :-1] = machine.advance(1 / rate, self._commands)
@@ -94,19 +96,14 @@ class Plant:
         assert isinstance(channel, ScaledInput)
         if channel.role:
             row = self._rows[channel.role]
-            value, noise = self._recalled(row, times), self.machine.sensors[row].noise
+            noise = self.machine.sensors[row].noise * self._random.standard_normal(len(times))
+            value = self._recalled(row, times) + noise + ZERO_ERROR * (channel.largest_offset or 0.0)
+            if not self._faults:
+                return channel.signal_of(value)
         else:
-            low, high = channel.span
-            resting = ROOM_TEMPERATURE if channel.kind is TEMPERATURE else 0.0
-            value = np.full(len(times), resting if low < resting < high else (low + high) / 2)
-            noise = SPARE_NOISE * (high - low) if math.isfinite(high - low) else SPARE_NOISE
-        value = (
-            value
-            + ZERO_ERROR * (channel.largest_offset or 0.0)
-            + noise * self._random.standard_normal(len(times))
-        )
-        if not self._faults:
-            return channel.signal_of(value)
+            value, signal = self._resting(name, channel, len(times))
+            if not self._faults:
+                return signal
         since, amount = self._faults.get(("add", name), (math.inf, 0.0))
         signal = channel.signal_of(value + amount * (times >= since))
         broken = 0.0 if channel.signal_kind.unit == "A" else 10 * channel.signal_range[1]
@@ -126,6 +123,10 @@ class Plant:
             self._spent &= set(self._faults)
             self._stuck = {name: held for name, held in self._stuck.items() if self.has("stuck", name)}
 
+    @property
+    def has_faults(self) -> bool:
+        return bool(self._faults)
+
     def has(self, kind: str, target: str) -> bool:
         return (kind, target) in self._faults
 
@@ -135,6 +136,19 @@ class Plant:
             return False
         self._spent.add((kind, target))
         return True
+
+    def _resting(self, name: str, channel: ScaledInput, count: int) -> tuple[Floats, Floats]:
+        """Value and signal of an input that the machine does not know. Its noise is drawn once, for speed."""
+        if name not in self._spare or self._spare[name].shape[1] < 2 * count:
+            low, high = channel.span
+            resting = ROOM_TEMPERATURE if channel.kind is TEMPERATURE else 0.0
+            noise = SPARE_NOISE * (high - low) if math.isfinite(high - low) else SPARE_NOISE
+            middle = resting if low < resting < high else (low + high) / 2
+            value = self._random.normal(middle, noise, max(4 * count, 4096))
+            self._spare[name] = np.array([value, channel.signal_of(value)])
+        drawn = self._spare[name]
+        first = self._spare_used = (self._spare_used + 7 * count) % (drawn.shape[1] - count)
+        return drawn[0, first : first + count], drawn[1, first : first + count]
 
     def _recalled(self, column: int, times: Floats) -> Floats:
         self.advance_to(float(times[-1]))

@@ -4,7 +4,7 @@ import hashlib
 import socket
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from types import SimpleNamespace
+from functools import partial
 from typing import Any
 
 import grpc
@@ -37,19 +37,21 @@ _MEANINGS = {
 }
 
 
-class _Deadlines(grpc.UnaryUnaryClientInterceptor):  # type: ignore[misc]
-    """nidaqmx sets none, so a frozen server would hold a call for ever."""
+class _ChannelWithDeadlines:
+    """nidaqmx sets none, so a frozen server would hold a call for ever. An interceptor costs more a call."""
 
-    def __init__(self, timeout: float) -> None:
-        self._timeout = timeout
+    def __init__(self, server: str, timeout: float) -> None:
+        options = [("grpc.max_receive_message_length", -1), ("grpc.enable_http_proxy", 0)]
+        self._channel, self._timeout = grpc.insecure_channel(server, options), timeout
 
-    def intercept_unary_unary(self, proceed: Callable[[Any, Any], Any], details: Any, request: Any) -> Any:
-        call = details.method.rpartition("/")[2]
+    def unary_unary(self, method: str, *args: Any, **kwargs: Any) -> Callable[..., Any]:
+        call = method.rpartition("/")[2]
         slow = RESET_TIME if call == "ResetDevice" else max(SETUP_TIME, self._timeout)
         timeout = self._timeout + _ANSWER_TIME if call.startswith(_QUICK_CALLS) else slow
-        return proceed(
-            SimpleNamespace(method=details.method, metadata=details.metadata, timeout=timeout), request
-        )
+        return partial(self._channel.unary_unary(method, *args, **kwargs), timeout=timeout)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._channel, name)
 
 
 class Connection:
@@ -61,12 +63,7 @@ class Connection:
             "frictionbench-" + hashlib.sha256(f"{socket.gethostname()} {lock}".encode()).hexdigest()[:8]
         )
         self._tasks: list[Any] = []
-        self._channel: Any = None
-        if server:
-            options = [("grpc.max_receive_message_length", -1), ("grpc.enable_http_proxy", 0)]
-            self._channel = grpc.intercept_channel(
-                grpc.insecure_channel(server, options), _Deadlines(spec.timeout)
-            )
+        self._channel = _ChannelWithDeadlines(server, spec.timeout) if server else None
 
     @property
     def task_count(self) -> int:

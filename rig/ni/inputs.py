@@ -21,6 +21,7 @@ from rig.ni.tables import NiInput
 BUFFER_TIME = 10.0  # s that the device can hold while nobody reads
 SMALLEST_BUFFER = 20_000  # samples, for a module that runs far faster than it was asked to
 LONGEST_READ = 1.0  # s of samples in one block, when catching up
+BACKLOG_CHECKS = 5  # cycles between two looks for a backlog, while the cycles are on time
 FASTEST_THERMOCOUPLE = 100.0  # Hz; in a faster task a module repeats its values and does not say so
 _NOT_SUPPORTED = (-200452, -200197)
 _TERMINALS = {"default": "DEFAULT", "differential": "DIFF", "rse": "RSE", "nrse": "NRSE"}
@@ -61,7 +62,8 @@ class ClockedInputs:
         name = stream_name(connection.name, rate, connection.spec.sample_rate)
         self.stream = stream_of(name, self.rate, inputs)
         self.trouble: str | None = None
-        self._taken, self._first_time, self._heard_at = 0, 0.0, 0.0
+        self._taken = self._reads_unchecked = 0
+        self._first_time = self._heard_at = 0.0
 
     def start(self, now: float) -> None:
         for task, _, _ in self._encoders.values():  # first, so that they miss no tick
@@ -72,7 +74,12 @@ class ClockedInputs:
 
     def wait_for(self, count: int) -> Block:
         """At least `count` samples, and any backlog with them."""
-        waiting = min(self._waiting(), math.ceil(LONGEST_READ * self.rate))
+        now, waiting = time.monotonic(), 0
+        is_late, self._heard_at = now - self._heard_at > 1.5 * count / self.rate, now
+        self._reads_unchecked += 1
+        if is_late or self._reads_unchecked >= BACKLOG_CHECKS:  # asking costs as much as a read
+            waiting = min(self._waiting(), math.ceil(LONGEST_READ * self.rate))
+            self._reads_unchecked = BACKLOG_CHECKS if waiting > count else 0
         return self._read(max(count, waiting))
 
     def poll(self, now: float) -> Block | None:

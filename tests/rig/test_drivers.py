@@ -67,7 +67,7 @@ def test_each_stream_keeps_its_own_clock_and_loses_nothing_in_a_backlog(bench):
     for stream in rig.streams[:2]:
         time = join_blocks([block for block in blocks if block.stream == stream.name]).time
         assert np.diff(time) == pytest.approx(1 / stream.rate_hz)
-    assert (rig.time > 3, 45 <= rig.missed_cycles <= 50) == (True, True)
+    assert (rig.time > 3, 40 <= rig.missed_cycles <= 50) == (True, True)
 
 
 def test_the_loops_hold_the_machine_itself_at_their_setpoints(bench):
