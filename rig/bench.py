@@ -75,6 +75,7 @@ class Rig:
             opened.callback(lambda: self._armed and self.make_safe())
             self._interlock = Interlock(self.spec, self.streams)
             self._channels = {stream.name: stream.channels for stream in self.streams}
+            self._timekeeper = None if self._reading_order[0].clock is Clock.NONE else self.streams[0].name
             self._opened = opened.pop_all()
         return self
 
@@ -129,7 +130,7 @@ class Rig:
             for place, device in enumerate(self._reading_order):
                 device.start(time.monotonic() - self._began if place and not self.free_running else 0.0)
         before = self.sample_time
-        if self._reading_order[0].clock is Clock.NONE:
+        if self._timekeeper is None:
             period = 1 / self.spec.control_rate
             time.sleep(period - (time.monotonic() - self._began) % period)
             self.sample_time = time.monotonic() - self._began
@@ -184,7 +185,8 @@ class Rig:
                     row[:] = polyval(row, self.corrections[channel.name])
                 if channel.name in self.offsets:
                     row[:] -= self.offsets[channel.name]
-        self.sample_time = max(self.sample_time, float(block.time[-1]))
+        if block.stream == self._timekeeper:
+            self.sample_time = float(block.time[-1])
         means = (block.values.sum(axis=1) / len(block.time)).tolist()
         for channel, mean in zip(channels, means, strict=True):
             self.values[channel.name] = mean
