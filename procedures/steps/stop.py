@@ -36,6 +36,7 @@ from procedures.steps.stop_control import (
     modulated,
     reach_start,
     run_to,
+    usable_pressure,
 )
 from procedures.steps.stop_target import LINE_PRESSURE, StopTarget, StopTolerances, speed_of
 from rig.bench import Rig
@@ -44,7 +45,6 @@ from rig.spec import RigSpec
 STOP_TIME_LIMIT = 120.0  # s
 USUAL_TIME, USUAL_COOLING_TIME = 12.0, 15.0  # s
 RELEASE_LEAD = 0.08  # s by which the release is early, because the pressure takes time to fall
-UNLIMITED_SHARE = 0.9  # of the rig's own limit, where a stop names no pressure limit
 CYCLES_PER_PERIOD = 5  # the fewest control cycles that can draw an anti-lock sawtooth
 CRAWL = 1.0  # rad/s
 _LONGEST_WAIT = WARM_UP_TIME_LIMIT + SPEED_TIME_LIMIT + TEMPERATURE_TIME_LIMIT
@@ -199,9 +199,7 @@ class Stop(Step):
                 lead = max(speed - rig.readings[Role.SPEED], 0.0) / interval * RELEASE_LEAD
 
     def _most_pressure(self, spec: RigSpec) -> float:
-        sensor = spec.input_for(Role.PRESSURE)
-        rated = UNLIMITED_SHARE * spec.bounds(sensor)[1] if sensor else 0.0
-        return self.target.pressure_Pa or self.target.pressure_limit_Pa or rated
+        return self.target.pressure_Pa or self.target.pressure_limit_Pa or usable_pressure(spec)
 
 
 class AntiLockStop(Stop):
@@ -269,7 +267,7 @@ class Halt(Step):
                 yield
         rig.release(Role.SPEED)
         began = rig.time
-        light = TorqueControl.FIRST_SHARE * rig.spec.bounds(rig.spec.input_for(Role.PRESSURE) or "")[1]
+        light = TorqueControl.FIRST_SHARE * usable_pressure(rig.spec)
         while rig.readings[Role.SPEED] > AT_REST / 2:
             if rig.time - began > SPEED_TIME_LIMIT:
                 raise StepFailedError(f"After {duration_text(SPEED_TIME_LIMIT)} the flywheel still turned.")

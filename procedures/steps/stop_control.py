@@ -2,18 +2,22 @@
 
 import math
 
-from labstore.kinds import ROTATION
+from labstore.kinds import ROTATION, TEMPERATURE
 from labstore.roles import Role
 from labstore.units import Quantity
 from procedures.steps.base import Cycles, StepFailedError, duration_text, pass_time
 from procedures.steps.conditions import Condition, Threshold
 from procedures.steps.setpoints import SPEED_TIME_LIMIT, set_all
 from rig.bench import Rig
+from rig.spec import RigSpec
 
 SPEED_REACHED = 0.005  # share of the setpoint
 SPEED_NOISE = 0.1  # rad/s
 TEMPERATURE_TIME_LIMIT = 1800.0  # s to cool
 WARM_UP_TIME_LIMIT = 300.0  # s of dragging
+WARM_UP_PERIOD, SLOW_RISE, STALLED_RISE = 10.0, 5.0, 2.0  # s, and K in that time
+SLOW_SHARE = 0.1  # of the way that is left, in that time
+WARM_UP_RESERVE = 3.0  # times its pressure, to which a slow warm-up may go
 SHORTEST_WARM_UP = 2.0  # s, so that it shows in the record as a drag at a steady speed
 WARM_UP_OVERSHOOT = 6.0  # K, so that every stop starts as the brake cools through its temperature
 COOL_ENOUGH = 1.5  # K below the starting temperature that call for no warm-up
@@ -49,16 +53,40 @@ def reach_start(rig: Rig, speed: float, temperature: float, warm_up_pressure: fl
         yield
     if rig.readings[Role.TEMPERATURE] < temperature - COOL_ENOUGH:
         blow(rig, False)
-        rig.hold(Role.PRESSURE, warm_up_pressure)
-        yield from pass_time(rig, SHORTEST_WARM_UP)
-        warm = Threshold(Role.TEMPERATURE, temperature + WARM_UP_OVERSHOOT, rising=True)
-        yield from Condition((warm,)).wait(rig, WARM_UP_TIME_LIMIT)
-        rig.release(Role.PRESSURE)
+        yield from _warm_up(rig, temperature + WARM_UP_OVERSHOOT, warm_up_pressure)
         yield from pass_time(rig, PAUSE)
         yield from run_to(rig, speed)
     blow(rig, True)
     cool = Threshold(Role.TEMPERATURE, temperature, rising=False)
     yield from Condition((cool,)).wait(rig, TEMPERATURE_TIME_LIMIT)
+
+
+def _warm_up(rig: Rig, temperature: float, pressure: float) -> Cycles:
+    """Drag until it is that hot. A faded lining is pressed harder. A dead thermocouple ends it soon."""
+    most = max(min(WARM_UP_RESERVE * pressure, usable_pressure(rig.spec)), pressure)
+    warm = Condition((Threshold(Role.TEMPERATURE, temperature, rising=True),), WARM_UP_PERIOD)
+    began, stalls = rig.time, 0
+    rig.hold(Role.PRESSURE, pressure)
+    yield from pass_time(rig, SHORTEST_WARM_UP)
+    while (before := rig.readings[Role.TEMPERATURE]) < temperature:
+        if stalls == 2 or rig.time - began > WARM_UP_TIME_LIMIT:
+            raise StepFailedError(
+                f"A drag warmed the brake no further than {Quantity(before, TEMPERATURE)}, where it needs "
+                f"{Quantity(temperature, TEMPERATURE)}. Check the thermocouple, or raise warm_up_pressure."
+            )
+        rig.hold(Role.PRESSURE, pressure)
+        yield from warm.wait(rig)
+        rise = rig.readings[Role.TEMPERATURE] - before
+        stalls = stalls + 1 if rise < STALLED_RISE else 0
+        if rise < max(SLOW_RISE, SLOW_SHARE * (temperature - before)):
+            pressure = min(2 * pressure, most)
+    rig.release(Role.PRESSURE)
+
+
+def usable_pressure(spec: RigSpec) -> float:
+    """The most that a step chooses for itself: short of the limit, so that an overshoot trips nothing."""
+    sensor = spec.input_for(Role.PRESSURE)
+    return 0.9 * spec.bounds(sensor)[1] if sensor else 0.0
 
 
 class TorqueControl:

@@ -13,6 +13,7 @@ from procedures.running.runner import Runner
 from procedures.scripts import plan_of
 from procedures.steps.stop import AntiLockStop, Stop
 from rig.loading import load_rig
+from sample_data import sample
 from tests.commands import call
 
 SHORT = {"stops": 3, "end_temperature": "400 degC"}
@@ -74,15 +75,22 @@ def test_an_anti_lock_stop_is_one_stop_of_many_dumps(tmp_path):
     assert (evaluation.conformance, stop["mean_mu"]) == ("conforming", pytest.approx(0.4, abs=0.002))
 
 
-def test_a_dead_torque_sensor_faults_the_run_and_leaves_it_safe(tmp_path):
+def test_a_lining_with_little_friction_is_pressed_harder_to_warm_it(tmp_path):
+    settings = {"stops": 1, "speed": "80 km/h", "start": "550 degC", "end_temperature": "600 degC"}
+    assert run(tmp_path, settings, rig="sim:dyno_drum", mu=0.1).conformance == "conforming"
+
+
+@pytest.mark.parametrize(("sensor", "words"), [(1, "no torque"), (3, "Check the thermocouple")])
+def test_a_dead_sensor_faults_the_run_and_leaves_it_safe(tmp_path, sensor, words):
     rig = load_rig("sim:dyno")
     device = rig.devices["machine"]
     advance = device.machine.advance
-    device.machine.advance = lambda *step: [v * (n != 1) for n, v in enumerate(advance(*step))]
-    plan = built_in("stops").plan({"control": "0.4 g", "speed": "200 km/h", "pressure_limit": "60 bar"})
+    device.machine.advance = lambda *step: [v * (n != sensor) for n, v in enumerate(advance(*step))]
+    plan = built_in("stops").plan({"control": "0.4 g", "pressure_limit": "60 bar"})
     outcome = Runner(plan, rig).run(tmp_path)
-    assert "no torque" in outcome.reason
+    assert words in outcome.reason
     assert outcome.status == "faulted"
+    assert device.machine.rotor_temperature < 500
     assert set(device.commands.values()) == {0}
     assert evaluate(tmp_path).conformance == "incomplete"
 
@@ -123,8 +131,7 @@ def test_a_stop_that_makes_no_sense_is_refused(step, arguments):
 def test_a_lab_s_script_is_audited_from_its_recording_alone(tmp_path):
     script = tmp_path / "own.py"
     script.write_text(
-        "from procedures import Section, own_procedure\n"
-        "from procedures.steps.stop import AntiLockStop, Halt, Stop\n"
+        "from procedures import AntiLockStop, Halt, Section, Stop, own_procedure\n"
         "first = Stop(speed='60 mph', to='20 mph', deceleration='0.3 g', start='60 degC')\n"
         "second = AntiLockStop(speed='80 km/h', pressure='50 bar', every='20 s')\n"
         "steps = [Section('warm', first), Section('abs', second, Halt())]\n"
@@ -170,3 +177,11 @@ def test_a_run_that_is_aborted_early_is_incomplete_and_still_prints(tmp_path, na
     assert runner.run(tmp_path / "run").status == "aborted"
     assert evaluate(tmp_path / "run").conformance == "incomplete"
     assert call("report", tmp_path / "run", "--out", tmp_path / "report.pdf").status == 0
+
+
+@pytest.mark.parametrize(("name", "rows", "count"), [("j2522", "stops", 404), ("r90", "applications", 70)])
+def test_the_whole_samples_conform_and_print(tmp_path, name, rows, count):
+    evaluation = evaluate(sample(name))
+    assert [text_of(deviation.message) for deviation in evaluation.deviations] == []
+    assert (evaluation.conformance, len(evaluation.results[rows])) == ("conforming", count)
+    assert call("report", sample(name), "--out", tmp_path / "report.pdf").status == 0

@@ -109,6 +109,7 @@ def test_a_drum_s_mu_comes_through_its_nonlinear_model(tmp_path):
 
 def test_other_units_signs_and_a_slow_thermocouple(tmp_path):
     table = series().table()
+    table["Vehicle speed [km/h]"] = table.pop("Speed [rpm]") * math.pi / 30 * ROLLING_RADIUS * 3.6
     table["Torque [lbf-ft]"] = -table.pop("Torque [Nm]") / 1.3558179
     table["Pressure [psi]"] = table.pop("Pressure [bar]") * 14.503774
     slow = np.r_[True, np.diff(table["Time [s]"] // 1) > 0]
