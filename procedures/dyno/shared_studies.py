@@ -56,7 +56,7 @@ def shared_studies(
         fade_and_recovery(fades),
         wear(source, worn, area=area, initial_thickness=fmean(thickness) if thickness else None),
         comparison,
-        vibration(source, traces.data.signals, [(a.start, a.end) for a in tested]),
+        vibration(source, traces.data.signals, [(a.start, a.end) for a in tested], noun=noun),
         signal_checks(traces.logged),
     ]
 
