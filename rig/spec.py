@@ -30,7 +30,7 @@ Wired = TypeVar("Wired", bound=ChannelSpec)
 
 
 class RigSpec(TomlTable):
-    name: str
+    name: str = Field(min_length=1)
     control_rate: Frequency = Field(gt=0)
     without_watchdog: tuple[str, ...] = ()  # outputs that the lab accepts will stay on if the process dies
     devices: dict[str, DeviceSpec] = Field(min_length=1)

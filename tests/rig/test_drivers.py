@@ -12,6 +12,7 @@ from labstore.errors import InputError
 from labstore.recording.reader import join_blocks
 from labstore.roles import Role
 from rig.device import RigFaultError
+from rig.emulator.daqmx import Service
 from rig.emulator.server import Emulator
 from rig.loading import load_rig
 from rig.visa.session import NoAnswerError, Session
@@ -82,6 +83,35 @@ def test_the_loops_hold_the_machine_itself_at_their_setpoints(bench):
         assert true[:2] == pytest.approx((40, 500), rel=0.005)
         assert emulated.plant.levels["heater_contactor"] == 0
     assert emulated.plant.safe
+
+
+def test_the_server_is_asked_for_what_the_file_says(bench, monkeypatch):
+    """The emulator takes these settings from the file, so it would not notice a wrong one."""
+    asked, add = {}, Service._add
+    monkeypatch.setattr(Service, "_add", lambda *call: add(*call) or asked.update({call[2]: call[1]}))
+    with bench().rig() as rig:
+        rig.arm()
+    bridge, thermocouple, encoder, load = (
+        asked[f"cDAQ1Mod{channel}"] for channel in ("1/ai0", "2/ai0", "4/ctr0", "3/ao0")
+    )
+    assert (bridge.min_val, bridge.max_val) == pytest.approx((-0.003, 0.003))
+    assert (bridge.voltage_excit_val, bridge.nominal_bridge_resistance) == (5, 350)
+    assert (bridge.units_raw, bridge.bridge_config_raw) == (15896, 10182)  # V/V, full
+    settings = thermocouple.units_raw, thermocouple.thermocouple_type_raw, thermocouple.cjc_source_raw
+    assert (thermocouple.max_val, *settings) == (600, 10143, 10073, 10200)  # °C, K, built in
+    assert (encoder.units_raw, encoder.decoding_type_raw) == (10304, 10092)  # ticks, X4
+    assert (load.min_val, load.max_val) == (0, 10)
+
+
+def test_a_second_chassis_with_only_slow_inputs_follows_the_first(bench):
+    second = '[devices.slow]\ndriver = "nidaqmx"\nname = "cDAQ2"\nsample_rate = "2 Hz"\ntimeout = "9 s"\n'
+    moved = ('"daq"\nrole = "ambient_temperature"', '"slow"\nrole = "ambient_temperature"')
+    emulated = bench(wiring("chase", moved, ("[devices.daq]", second + "[devices.daq]")), speed=math.inf)
+    with emulated.rig() as rig:
+        blocks = [block for _ in range(100) for block in rig.read() if block.stream == "slow.10Hz"]
+    time = join_blocks(blocks).time
+    assert (rig.time, np.diff(time)) == (pytest.approx(5, abs=0.1), pytest.approx(0.1))
+    assert time[-1] > rig.time - 0.2
 
 
 def test_a_run_is_labelled_by_the_devices_even_if_the_file_does_not_say_so(bench):
