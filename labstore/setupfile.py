@@ -15,7 +15,7 @@ from pydantic import (
 
 from labstore.errors import InputError
 from labstore.roles import Role
-from labstore.tomlfile import Area, Inertia, Length, Pressure, TomlTable
+from labstore.tomlfile import Area, Frequency, Inertia, Length, Pressure, TomlTable
 from labstore.units import parse
 
 
@@ -39,6 +39,7 @@ class FileOptions(TomlTable):
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     skip_lines: int = Field(default=0, ge=0)
+    sample_rate: Annotated[Frequency, Field(gt=0)] | None = None  # for a log with no time
     missing: list[str | float] = Field(default_factory=list)  # what the machine writes for "no value"
 
     @field_validator("encoding")

@@ -11,6 +11,7 @@ from labstore.importers import limits
 from labstore.importers.grid import Content, Grid
 from labstore.importers.headings import is_familiar, plain
 from labstore.importers.layout import Start, Use, akin, headings_in, shape_of
+from labstore.importers.numbers import as_plain_numbers
 from labstore.importers.table import Cells, Heading, Integers, RawColumn, RawTable, joined
 
 CUT_SHORT, OTHER_TABLE = "cut short", "part of another table"
@@ -21,6 +22,7 @@ _REASONS = {
     Use.SHORT: "too few cells",
     Use.LONG: "too many cells",
 }
+_MOST_SETTINGS = 2  # more rows of numbers than this above the headings are worth a warning
 _NO_LOSS = (_REASONS[Use.TEXT], _REASONS[Use.SUMMARY])
 
 
@@ -57,6 +59,9 @@ class TableBuilder:
     def begin(self, grid: Grid, start: Start) -> None:
         if start.rows_above:
             self.left_out["above the table"] = start.rows_above
+        if start.rows_above > _MOST_SETTINGS:
+            self._first_left_out["above the table"] = int(grid.lines[self.shape.uses(grid) == Use.DATA][0])
+        self.leave_out(_REASONS[Use.STRAY], start.passed_over)
         self._note_title(grid, range(max(start.row - 3, 0), start.row), 0)
         self.add_grid(grid.rows(start.row, len(grid)))
 
@@ -107,7 +112,12 @@ class TableBuilder:
         columns = []
         for position, full_key in enumerate(list(found), 1):
             heading, parts = found.pop(full_key)  # so that the pieces are freed as they are joined
-            whole = joined([parts.get(number) or Cells.empty(len(own)) for number, own in enumerate(lines)])
+            listed = [parts.get(number) or Cells.empty(len(own)) for number, own in enumerate(lines)]
+            if any(part.codes is None for part in parts.values()):  # a few words would slow a long column
+                listed = [
+                    part if part.codes is None else as_plain_numbers(part, decimal) or part for part in listed
+                ]
+            whole = joined(listed)
             columns.append(RawColumn(position, heading, whole))
         ends, noun = np.cumsum([len(own) for own in lines]), self._noun
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -34,6 +35,8 @@ def holds(cells: Cells, pattern: str) -> bool:
 
 def read_clock(cells: Cells, dates: Cells | None, unit: str | None, refusal: Refusal) -> Floats:
     """Seconds since the first time. `dates` is a column of its own, where the file has one."""
+    # Some programs write midnight as the date alone.
+    cells = replace(cells, words=pc.replace_substring_regex(cells.words, f"(?i)^({DATE})$", r"\1 0:00:00"))
     if (odd := cells.filled & ~cells.by_word(matching(cells.words, CLOCK), False)).any():
         row = int(odd.argmax())
         raise refusal(row, f'holds "{cells.text(row)[:60]}" among clock times. Correct the cell or empty it.')
@@ -82,7 +85,7 @@ def _with_dates(seconds: Floats, dates: Cells, refusal: Refusal) -> Floats:
     coded = dates.words.dictionary_encode()
     readings = []
     for day_first in (True, False):
-        days = np.array([_day(text, day_first) for text in coded.dictionary.to_pylist()])
+        days = np.array([_day(text, day_first) for text in coded.dictionary.to_pylist()], dtype=float)
         readings.append(seconds + _DAY * dates.by_word(days[np.asarray(coded.indices)], np.nan))
 
     def faults(reading: Floats) -> tuple[int, bool, float]:

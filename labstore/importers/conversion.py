@@ -11,12 +11,19 @@ from labstore.errors import InputError
 from labstore.importers import limits
 from labstore.importers.exported import keep_standing, restored
 from labstore.importers.formats import read_file
-from labstore.importers.held import HeldRecording, Imported, ReadColumn, with_imported
+from labstore.importers.held import HeldRecording, Imported, ReadColumn, Samples, with_imported
 from labstore.importers.mapping import ColumnMap, Found
 from labstore.importers.quantities import in_si
 from labstore.importers.table import RawTable
-from labstore.importers.timeline import Timeline, carried_down, labels_of, time_column, timeline_of
-from labstore.recording.format import Block, Channel, Event, Manifest, Origin, Stream
+from labstore.importers.timeline import (
+    Timeline,
+    carried_down,
+    labels_of,
+    time_column,
+    timeline_of,
+    usual_interval,
+)
+from labstore.recording.format import Channel, Event, Manifest, Origin, Stream
 from labstore.roles import Role
 from labstore.setupfile import Setup
 from labstore.units import Floats
@@ -66,14 +73,14 @@ def _converted(columns: ColumnMap, *, everything: bool) -> HeldRecording:
     events = []
     if section and section.table in timelines:
         labels = carried_down(labels, len(section.table), timed=timed)
-        events = list(_section_events(labels, timelines[section.table], len(section.table)))
+        events = list(_section_events(labels, timelines[section.table]))
     streams, samples = [], {}
     for number, (table, timeline) in enumerate(timelines.items(), 1):
         name = f"samples{number}" if number > 1 else "samples"
         if own := [column for column in read if column.found.table is table]:
             rate = _rate(timeline.time) if timed else None
             streams.append(Stream(name=name, rate_hz=rate, channels=tuple(column.channel for column in own)))
-            samples[name] = Block(name, timeline.time, np.stack([c.values[timeline.rows] for c in own]))
+            samples[name] = Samples(timeline.time, [column.values[timeline.rows] for column in own])
     manifest = Manifest(origin=Origin.IMPORTED, streams=tuple(streams), setup=columns.setup.typed)
     return HeldRecording(
         file.path, with_imported(manifest, imported.model_copy(update={"timed": timed})), samples, events
@@ -143,9 +150,9 @@ def _note_untimed(columns: ColumnMap, imported: Imported, untimed: list[_Column]
             imported.warnings.append(f"Channel {cause}")
 
 
-def _section_events(labels: list[tuple[int, str]], timeline: Timeline, rows: int) -> Iterator[Event]:
-    places = np.searchsorted(np.arange(rows)[timeline.rows], [row for row, _ in labels])
-    for place, (_, label) in zip(places.tolist(), labels, strict=True):
+def _section_events(labels: list[tuple[int, str]], timeline: Timeline) -> Iterator[Event]:
+    for row, label in labels:
+        place = row if isinstance(timeline.rows, slice) else int(np.searchsorted(timeline.rows, row))
         if place < len(timeline.time):
             # A recording's log keeps microseconds, and the event must not come after its first row.
             time = round(exact := float(timeline.time[place]), 6)
@@ -153,5 +160,5 @@ def _section_events(labels: list[tuple[int, str]], timeline: Timeline, rows: int
 
 
 def _rate(time: Floats) -> float | None:
-    steps = np.diff(time[:100_000])
-    return float(f"{1 / np.median(steps[steps > 0]):.6g}") if (steps > 1e-12).any() else None
+    interval = usual_interval(time)
+    return float(f"{1 / interval:.6g}") if interval else None

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -12,37 +11,37 @@ import pyarrow.csv
 from labstore.errors import InputError
 from labstore.importers import limits
 from labstore.importers.builder import CUT_SHORT, TableBuilder
-from labstore.importers.grid import Content, Grid, grid_of_text
-from labstore.importers.headings import is_familiar, read_heading
+from labstore.importers.grid import Grid, grid_of_text
+from labstore.importers.headings import is_familiar, read_heading, role_of
 from labstore.importers.layout import SAMPLE_ROWS, Start, Use, find_start, shape_of
-from labstore.importers.numbers import decimal_signs
-from labstore.importers.table import Cells, RawFile, matching
+from labstore.importers.numbers import as_plain_numbers, decimal_signs
+from labstore.importers.table import Cells, RawFile, Texts, matching
 from labstore.importers.text import pieces
+from labstore.roles import Role
 from labstore.setupfile import FileOptions
 
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "spaces"}
 _FOOTER_LINES = 60
+_TORN = r"[-+\d'.e]*\d +[-+]?\d[\d'.]*"
 _TEXT = pa.dictionary(pa.int32(), pa.string())
 
 
 def read_delimited(path: Path, options: FileOptions, encoding: str) -> RawFile:
-    parts = _numbered(pieces(path, encoding), options.skip_lines)
-    head, first_line = _head(parts)
+    parts = _skipping(pieces(path, encoding), options.skip_lines)
+    head = next(parts, b"")
+    if head.count(b"\n") < 200:  # the lines are long, or the file has ended
+        head += next(parts, b"")
     if not head.strip():
         raise InputError(f"{path}: the file is empty. Export the log from the machine again.")
-    separator = options.separator or _separator(path, head)
-    sample = grid_of_text(head, separator, first_line)
+    separator = options.separator or _separator(head)
+    sample = grid_of_text(head, separator, options.skip_lines + 1)
     limits.check_table(path, int(sample.widths.max()))
     start = find_start(sample.rows(0, min(len(sample), SAMPLE_ROWS)), spaced=separator == " ")
     if start is None:
         raise InputError(f"{path}: no rows of numbers were found. Export the log again, as delimited text.")
-    rows = np.flatnonzero(start.shape.uses(sample, len(start.headings)) == Use.DATA)
-    rows = rows[rows >= start.row]
-    columns = [sample.column(rows, place) for place in range(start.shape.width)]
-    decimal = options.decimal or _decimal(columns, separator)
-    builder = TableBuilder(path, start, "line", spaced=separator == " ")
-    types = [_type(cells, decimal) for cells in columns]
-    _read_body(builder, start, chain([(head, first_line)], parts), separator, decimal, types)
+    body = _Body(path, sample, start, separator, options.decimal)
+    body.read(head, parts)
+    builder, decimal = body.builder, body.decimal
     warnings = [*_misfit(sample, start), *builder.warnings()]
     if (table := builder.table(decimal)) is None:
         raise InputError(f"{path}: no whole row of numbers was found. Export the log from the machine again.")
@@ -50,49 +49,41 @@ def read_delimited(path: Path, options: FileOptions, encoding: str) -> RawFile:
     return RawFile(path, "text", [table], details, dict(builder.left_out), warnings)
 
 
-def _numbered(parts: Iterator[bytes], skip: int) -> Iterator[tuple[bytes, int]]:
-    """Each piece with the number of its first line."""
-    line = 1
+def _skipping(parts: Iterator[bytes], lines: int) -> Iterator[bytes]:
     for part in parts:
-        count = int(np.count_nonzero(np.frombuffer(part, np.uint8) == ord("\n")))
-        if (skipped := max(skip + 1 - line, 0)) <= count:
-            yield part.split(b"\n", skipped)[-1] if skipped else part, line + skipped
-        line += count
+        if not lines:
+            yield part
+        elif (count := part.count(b"\n")) < lines:
+            lines -= count
+        else:
+            yield part.split(b"\n", lines)[-1]
+            lines = 0
 
 
-def _head(parts: Iterator[tuple[bytes, int]]) -> tuple[bytes, int]:
-    head, first_line = next(parts, (b"", 1))
-    if head.count(b"\n") < 200:  # the lines are long, or the file has ended
-        head += next(parts, (b"", 0))[0]
-    return head, first_line
-
-
-def _separator(path: Path, head: bytes) -> str:
+def _separator(head: bytes) -> str:
     """The first that gives about the most rows of numbers. A comma may be a decimal sign, so it is late."""
     if told := re.match(rb'"?sep=([\t;|,])', head, re.IGNORECASE):
         return told[1].decode()
     lines = head.split(b"\n", SAMPLE_ROWS)[:SAMPLE_ROWS]
     text = b"\n".join(lines[:60] + lines[60 :: len(lines) // 200 + 1])
-    scores = dict.fromkeys(SEPARATORS, 0.0)
-    for separator in SEPARATORS:
-        if separator.encode() in text:
-            grid = grid_of_text(text, separator)
-            if separator != " " or not any(scores.values()):
-                limits.check_table(path, int(grid.widths.max()))
-            if grid.widths.max() <= limits.COLUMNS and (shape := shape_of(grid)) and shape.width > 1:
-                rows = np.flatnonzero(shape.uses(grid) == Use.DATA)
-                words = grid.cells.words.filter(matching(grid.cells.words, r".*\d +-?\d.*"))
-                # Cut at its decimal commas, "0,5 1,2" leaves the cell "5 1".
-                torn = (
-                    separator == "," and len(words) and 2 * matching(words, r"[-+\d eE]+").sum() > len(words)
-                )
-                scores[separator] = len(rows) * (0.5 if torn and _is_spaced(text) else 1.0)
+    scores = {separator: _rows_of_numbers(text, separator) for separator in SEPARATORS}
     return next(separator for separator, score in scores.items() if score >= 0.6 * max(scores.values()))
 
 
-def _is_spaced(text: bytes) -> bool:
-    grid = grid_of_text(text, " ")
-    return 2 * int((grid.count(Content.NUMBER) > 1).sum()) > len(grid)
+def _rows_of_numbers(text: bytes, separator: str) -> float:
+    if separator.encode() not in text:
+        return 0
+    grid = grid_of_text(text, separator)
+    if grid.widths.max() > limits.COLUMNS:
+        return 0 if separator == " " else len(grid)  # so that it is refused for its width
+    if (shape := shape_of(grid)) is None or shape.width < 2:
+        return 0
+    rows = int((shape.uses(grid) == Use.DATA).sum())
+    # Cut at its decimal commas, "0,5 1,2" leaves the cell "5 1".
+    if separator == "," and grid.cells.by_word(matching(grid.cells.words, _TORN), False).sum() >= rows:
+        start = find_start(grid)
+        return rows if start and start.headings else rows / 2
+    return rows
 
 
 def _decimal(columns: Sequence[Cells], separator: str) -> str | None:
@@ -102,43 +93,93 @@ def _decimal(columns: Sequence[Cells], separator: str) -> str | None:
     return "." if separator == "," and not matching(words, r"[-+\d]+,\d+").any() else None
 
 
-def _type(cells: Cells, decimal: str | None) -> pa.DataType:
-    """Where the decimal sign is still unknown, a piece that has one fails as integers."""
-    plain_number = rf"[-+]?\d*[{decimal}]?\d*(?:e[-+]?\d+)?|nan" if decimal else r"-?\d{1,15}"
-    if not (len(cells.words) and matching(cells.words, plain_number).all()):
-        return _TEXT
-    return pa.float64() if decimal else pa.int64()
+class _Body:
+    def __init__(self, path: Path, head: Grid, start: Start, separator: str, decimal: str | None) -> None:
+        rows = np.flatnonzero(start.shape.uses(head, len(start.headings)) == Use.DATA)
+        columns = [head.column(rows[rows >= start.row], place) for place in range(start.shape.width)]
+        self.decimal = decimal or _decimal(columns, separator)
+        self.builder = TableBuilder(path, start, "line", spaced=separator == " ")
+        self._head, self._start, self._separator = head, start, separator
+        self._line = int(head.lines[0])
+        self._types = [self._type(place, cells) for place, cells in enumerate(columns)]
+
+    def read(self, head: bytes, others: Iterator[bytes]) -> None:
+        last = head
+        for part in others:
+            self._add(last, is_head=last is head)
+            last = part
+        whole = _without_cut_line(last, self._separator)
+        if last is head:
+            self.builder.begin(self._head.rows(0, len(self._head) - (len(whole) < len(last))), self._start)
+            self._line += len(self._head) - 1
+        else:
+            footer = _footer_start(whole)
+            self._add(whole[:footer])
+            self._add_rows(whole[footer:])
+        if len(whole) < len(last):
+            self.builder.leave_out(CUT_SHORT, [self._line])
+
+    def _add(self, text: bytes, *, is_head: bool = False) -> None:
+        if is_head:
+            self.builder.begin(self._head, self._start)
+            self._line += len(self._head)
+        elif batches := self._regular(text):
+            for columns in batches:
+                self.builder.add_columns(columns, range(self._line, self._line + len(columns[0])))
+                self._line += len(columns[0])
+        else:
+            self._add_rows(text)
+
+    def _add_rows(self, text: bytes) -> None:
+        if text:
+            self.builder.add_grid(grid := grid_of_text(text, self._separator, self._line))
+            self._line += len(grid)
+
+    def _type(self, place: int, cells: Cells) -> pa.DataType:
+        """Where the decimal sign is still unknown, a piece that has one fails as integers."""
+        heading = self._start.headings[place : place + 1]
+        is_label = heading and role_of(heading[0]) is Role.SECTION  # 4.10 is not 4.1
+        if is_label or not len(cells.words) or as_plain_numbers(cells, self.decimal) is None:
+            return _TEXT
+        return pa.float64() if self.decimal else pa.int64()
+
+    def _regular(self, text: bytes) -> list[list[Cells]] | None:
+        """Batches of columns, if every line is a row of the table."""
+        start, builder = self._start, self.builder
+        if (builder.shape, builder.headings) != (start.shape, start.headings) or b"\0" in text:
+            return None
+        names = [str(place) for place in range(len(self._types))]
+        try:
+            table = pyarrow.csv.read_csv(
+                pa.py_buffer(text),
+                pyarrow.csv.ReadOptions(column_names=names, block_size=2**20),
+                pyarrow.csv.ParseOptions(delimiter=self._separator, ignore_empty_lines=False),
+                pyarrow.csv.ConvertOptions(
+                    column_types=dict(zip(names, self._types, strict=True)),
+                    null_values=[""],
+                    strings_can_be_null=True,
+                    decimal_point=self.decimal or ".",
+                    check_utf8=False,
+                ),
+            )
+        except pa.ArrowInvalid:
+            return None
+        key = table.column(start.shape.numeric[0])
+        if any(column.null_count for column in (table.columns if self._separator == " " else [key])):
+            return None
+        if b'"' in text and len(table) != text.count(b"\n"):
+            return None
+        if key.type == _TEXT and not all(
+            matching(c.dictionary, r" *[-+]?[.,]?\d.*").all() for c in key.chunks
+        ):
+            return None
+        return [[_cells(column) for column in batch.columns] for batch in table.to_batches() if len(batch)]
 
 
-def _read_body(
-    builder: TableBuilder,
-    start: Start,
-    parts: Iterator[tuple[bytes, int]],
-    separator: str,
-    decimal: str | None,
-    types: Sequence[pa.DataType],
-) -> None:
-    def add(text: bytes, line: int, *, first: bool, regular: bool) -> None:
-        usual = (builder.shape, builder.headings) == (start.shape, start.headings)
-        if regular and usual and (columns := _regular(text, separator, decimal, types, start)):
-            builder.add_columns(columns, range(line, line + len(columns[0])))
-        elif first:
-            builder.begin(grid_of_text(text, separator, line), start)
-        elif text:
-            builder.add_grid(grid_of_text(text, separator, line))
-
-    text, line = next(parts)
-    first = True
-    for following in parts:
-        add(text, line, first=first, regular=not first)
-        (text, line), first = following, False
-    whole = _without_cut_line(text, separator)
-    footer = 0 if first else _footer_start(whole)
-    if footer:
-        add(whole[:footer], line, first=False, regular=True)
-    add(whole[footer:], line + whole.count(b"\n", 0, footer), first=first, regular=False)
-    if len(whole) < len(text):
-        builder.leave_out(CUT_SHORT, [line + whole.count(b"\n")])
+def _cells(column: Texts) -> Cells:
+    if column.type == _TEXT:
+        return Cells.of_texts(column)
+    return Cells(np.asarray(column.to_numpy(zero_copy_only=False), dtype=np.float64))
 
 
 def _footer_start(text: bytes) -> int:
@@ -151,45 +192,13 @@ def _footer_start(text: bytes) -> int:
     return 0
 
 
-def _regular(
-    text: bytes, separator: str, decimal: str | None, types: Sequence[pa.DataType], start: Start
-) -> list[Cells] | None:
-    """The columns, if every line is a row of the table."""
-    names = [str(place) for place in range(len(types))]
-    try:
-        table = pyarrow.csv.read_csv(
-            pa.py_buffer(text),
-            pyarrow.csv.ReadOptions(column_names=names, block_size=2**20),
-            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-            pyarrow.csv.ConvertOptions(
-                column_types=dict(zip(names, types, strict=True)),
-                null_values=[""],
-                decimal_point=decimal or ".",
-                check_utf8=False,
-            ),
-        )
-    except pa.ArrowInvalid:
-        return None
-    key = table.column(start.shape.numeric[0])
-    has_gaps = any(column.null_count for column in (table.columns if separator == " " else [key]))
-    if has_gaps or b"\0" in text or (b'"' in text and len(table) != text.count(b"\n")):
-        return None
-    columns = [
-        Cells.of_texts(column.unify_dictionaries().combine_chunks())
-        if column.type == _TEXT
-        else Cells(np.asarray(column.to_numpy(), dtype=np.float64))
-        for column in table.columns
-    ]
-    leading = columns[start.shape.numeric[0]]
-    if leading.codes is not None and not matching(leading.words, r"[-+]?[.,]?\d.*").all():
-        return None
-    return columns
-
-
 def _without_cut_line(text: bytes, separator: str) -> bytes:
     """A last line with no line end was cut, if its last number has lost digits that all those above have."""
     *above, last = text[-(2**14) :].split(b"\n")[-41:]
-    cells = [line.rsplit(separator.encode(), 1)[-1].strip(b' "') for line in (*above[1:], last)]
+    rows = [line.split(separator.strip(" ").encode() or None) for line in (*above[1:], last)]
+    if not rows[-1] or last[-1:].isspace():
+        return text
+    cells = [row[len(rows[-1]) - 1].strip(b' "\r') for row in rows if len(row) >= len(rows[-1])]
     *forms, form = (re.sub(rb"\d", b"0", cell.lstrip(b"-+")).replace(b"-", b"+") for cell in cells)
     forms = [other for other in forms if re.fullmatch(rb"0[0.,eE+]*", other)]
     if len(forms) < 3 or not re.fullmatch(rb"0[0.,eE+]*", form):

@@ -10,11 +10,11 @@ from pydantic import BaseModel, ConfigDict
 
 from labstore.errors import InputError
 from labstore.importers.headings import plain
-from labstore.importers.held import HeldRecording, Imported, imported_in, with_imported
+from labstore.importers.held import HeldRecording, Imported, Samples, imported_in, with_imported
 from labstore.importers.mapping import ColumnMap, Found
 from labstore.importers.table import Cells, RawFile, RawTable
 from labstore.importers.timeline import labels_of
-from labstore.recording.format import Block, Event, Manifest, Origin, Status, Stream
+from labstore.recording.format import Event, Manifest, Origin, Status, Stream
 from labstore.units import Floats, to_si
 
 TIME, SECTION, STREAM = "time", "section", "stream"
@@ -56,7 +56,7 @@ def restored(columns: ColumnMap) -> HeldRecording | None:
     if columns.setup.channels and columns.setup.typed["channels"] != record.manifest.setup.get("channels"):
         return None
     try:
-        samples = {s.name: _block(columns, record, s) for s in record.manifest.streams}
+        samples = {s.name: _samples(columns, record, s) for s in record.manifest.streams}
     except (LookupError, ValueError):
         return None
     status, reason = record.status, record.reason
@@ -117,7 +117,7 @@ def _by_name(table: RawTable) -> Mapping[str, Found]:
     return {column.heading.text: Found(table, column) for column in table.columns}
 
 
-def _block(columns: ColumnMap, record: Record, stream: Stream) -> Block:
+def _samples(columns: ColumnMap, record: Record, stream: Stream) -> Samples:
     tables = columns.file.tables
     own = [
         table
@@ -125,7 +125,7 @@ def _block(columns: ColumnMap, record: Record, stream: Stream) -> Block:
         if columns.file.format != "tdms" or table.columns[0].heading.group == stream.name
     ]
     if not record.rows[stream.name] or not own:
-        return Block(stream.name, np.empty(0), np.empty((len(stream.channels), 0)))
+        return Samples(np.empty(0), [])
     table, found = own[0], _by_name(own[0])
     rows = np.arange(len(table))
     if STREAM in found:
@@ -149,7 +149,7 @@ def _block(columns: ColumnMap, record: Record, stream: Stream) -> Block:
             row[:] = to_si(row, unit, channel.role.kind)
     if SECTION in found:
         _check_sections(found[SECTION].column.cells.take(rows), record.events, time)
-    return Block(stream.name, time, values)
+    return Samples(time, list(values))
 
 
 def heading_for(name: str, unit: str) -> str:

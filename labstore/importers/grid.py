@@ -103,7 +103,7 @@ def grid_of_values(rows: Sequence[Sequence[str | float]], first_line: int) -> Gr
 
 
 def grid_of_text(text: bytes, separator: str, first_line: int = 1, *, quotes: bool = True) -> Grid:
-    text = text.replace(b"\0", b"").removesuffix(b"\n")
+    text = text.translate(None, b"\0\r").removesuffix(b"\n")
     lines = pc.split_pattern(pa.array([text], pa.binary()).cast(pa.string()), "\n").values
     if quotes and b'"' in text:
         rows = pc.split_pattern(_unquoted(lines.to_pylist(), separator), _BREAK)

@@ -3,13 +3,16 @@
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
 from labstore.files import sha256_of
 from labstore.recording.format import Block, Event, Manifest, Seal, Status, Stream
 from labstore.recording.reader import START, Place, Recording
 from labstore.roles import Role
+from labstore.units import Floats
 
 _FEWEST_ROWS = 1000
 
@@ -48,6 +51,11 @@ def with_imported(manifest: Manifest, imported: Imported, **changes: object) -> 
     return manifest.model_copy(update={"imported": imported.model_dump(mode="json"), **changes})
 
 
+class Samples(NamedTuple):
+    time: Floats
+    channels: Sequence[Floats]
+
+
 class HeldRecording(Recording):
     """Its `folder` is the data file, and its hash is that file's."""
 
@@ -55,7 +63,7 @@ class HeldRecording(Recording):
         self,
         path: Path,
         manifest: Manifest,
-        samples: Mapping[str, Block],
+        samples: Mapping[str, Samples],
         events: Sequence[Event],
         status: Status = Status.COMPLETE,
         reason: str = "",
@@ -68,10 +76,11 @@ class HeldRecording(Recording):
         self._samples = samples
 
     def chunks(self, stream: Stream, rows: int, place: Place = START) -> Iterator[tuple[Block, Place]]:
-        _, time, values = self._samples[stream.name]
+        time, channels = self._samples[stream.name]
         rows = max(rows, _FEWEST_ROWS)
         for start in range(len(time) if place.offset is None else place.offset, len(time), rows):
-            block = Block(stream.name, time[start : start + rows], values[:, start : start + rows])
+            part = slice(start, start + rows)
+            block = Block(stream.name, time[part], np.array([values[part] for values in channels]))
             yield block, Place(start + rows, float(block.time[-1]))
 
     def stand_for(self, stored: Recording) -> None:

@@ -73,6 +73,7 @@ class Start:
     headings: Sequence[Heading]
     row: int  # the first below the headings
     rows_above: int = 0  # that look like the table's
+    passed_over: Sequence[int] = ()  # the lines of such rows below the headings
 
 
 def find_start(grid: Grid, *, spaced: bool = False) -> Start | None:
@@ -99,7 +100,8 @@ def find_start(grid: Grid, *, spaced: bool = False) -> Start | None:
     row = int(data[start.rows_above + skipped])
     while row and not skipped and uses[row - 1] in (Use.SHORT, Use.LONG) and start.headings:
         row -= 1  # so that they are counted
-    return Start(shape, start.headings, row, start.rows_above + skipped)
+    passed_over = grid.lines[data[start.rows_above : start.rows_above + skipped]].tolist()
+    return Start(shape, start.headings, row, start.rows_above, passed_over)
 
 
 def akin(one: Sequence[Heading], other: Sequence[Heading]) -> bool:

@@ -142,7 +142,7 @@ def read_lvm(path: Path, encoding: str) -> RawFile:
 def _without_cut_line(piece: bytes) -> bytes:
     """A last line without a line end is whole if it ends in as many decimals as the line above."""
     *above, last = piece[-(2**16) :].split(b"\n")
-    ends = [re.split(rb"[.,]", line.rstrip(b"\t,"))[-1] for line in (*above[-1:], last)]
+    ends = [re.split(rb"[.,]", line.rstrip(b"\t,\r"))[-1] for line in (*above[-1:], last)]
     is_cut = re.fullmatch(rb"[-+\d.,eE\t]+", last) and re.fullmatch(rb"[-+\deE]+", ends[0])
     return piece[: -len(last)] if is_cut and (len(ends[-1]) != len(ends[0]) or b"\t" in ends[-1]) else piece
 

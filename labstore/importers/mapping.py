@@ -13,7 +13,7 @@ from labstore.importers.clocks import CLOCK, DATE, holds
 from labstore.importers.headings import is_second_choice, plain, role_of
 from labstore.importers.numbers import NUMBER, Numbers, read_numbers
 from labstore.importers.sheets import with_sections
-from labstore.importers.table import Cells, RawColumn, RawFile, RawTable, matching
+from labstore.importers.table import Cells, Heading, RawColumn, RawFile, RawTable, matching
 from labstore.roles import Role
 from labstore.setupfile import Setup
 
@@ -27,7 +27,9 @@ class Found:
 class ColumnMap:
     def __init__(self, file: RawFile, setup: Setup) -> None:
         self.file, self.setup = file, setup
-        if len(file.tables) == 1 and not (file.tables[0].clock or self._has_time() or self._by_position()):
+        if rate := setup.file.sample_rate:
+            self.file = replace(file, tables=[_clocked(table, rate) for table in file.tables])
+        elif len(file.tables) == 1 and not (file.tables[0].clock or self._has_time() or self._by_position()):
             table, warnings = with_sections(file.tables[0])
             self.file = replace(file, tables=[table], warnings=[*file.warnings, *warnings])
 
@@ -39,12 +41,19 @@ class ColumnMap:
             Found(table, column)
             for table in self.file.tables
             for column in table.columns
-            if guessed_role(column) is role and column not in taken and not column.is_empty
+            if self.guess(column) is role and column not in taken and not column.is_empty
         ]
         return [found for found in fitting if not is_second_choice(found.column.heading)] or fitting
 
+    def guess(self, column: RawColumn) -> Role | None:
+        role = _role(column)
+        is_vehicles = self.setup.rolling_radius and plain(column.heading.name) in ("speed", "velocity")
+        return Role.SPEED if role is Role.SLIDING_SPEED and is_vehicles else role
+
     def choose(self, role: Role, among: Sequence[Found] | None = None) -> Found | None:
-        listed = sorted(self.candidates(role) if among is None else among, key=_emptiness)
+        listed = list(self.candidates(role) if among is None else among)
+        if len(listed) > 1:
+            listed.sort(key=_emptiness)
         # Some machines write a column twice, which leaves nothing to choose.
         if all(_repeats(listed[0], other) for other in listed[1:]):
             return listed[0] if listed else None
@@ -106,18 +115,23 @@ class ColumnMap:
 
     def _has_time(self) -> bool:
         return Role.TIME in self.setup.channels or any(
-            guessed_role(column) is Role.TIME and not column.is_empty for column in self.file.columns
+            _role(column) is Role.TIME and not column.is_empty for column in self.file.columns
         )
 
     def _by_position(self) -> bool:
         return any(isinstance(choice.column, int) for choice in self.setup.channels.values())
 
 
+def _clocked(table: RawTable, rate: float) -> RawTable:
+    clock = RawColumn(0, Heading("", f"sample rate {rate:g} Hz", "s"), Cells(np.arange(len(table)) / rate))
+    return replace(table, clock=table.clock or clock)
+
+
 def _is_number(text: str) -> bool:
     return bool(re.fullmatch(r"[-+]?\d+\.?\d*(?:[eE][-+]?\d+)?", text))
 
 
-def guessed_role(column: RawColumn) -> Role | None:
+def _role(column: RawColumn) -> Role | None:
     role = role_of(column.heading)
     if role is None and plain(column.heading.name) in ("date", "datum", "") and holds(column.cells, CLOCK):
         return Role.TIME

@@ -50,6 +50,15 @@ def decimal_signs(words: Texts) -> set[str]:
     return {sign for sign, only in _evidence(words)[0].items() if only.any()}
 
 
+def as_plain_numbers(cells: Cells, decimal: str | None) -> Cells | None:
+    """The cells with their words as numbers, if there can be no doubt about any."""
+    digits = rf"(?:\d+[{decimal}]?\d*|[{decimal}]\d+)(?:e[-+]?\d+)?|nan" if decimal else r"\d{1,15}"
+    if not matching(cells.words, f"[-+]?(?:{digits})").all():
+        return None
+    values = np.asarray(pc.replace_substring(cells.words, ",", ".").cast(pa.float64()))
+    return Cells(np.where(np.isnan(cells.numbers), cells.by_word(values, np.nan), cells.numbers))
+
+
 def read_numbers(cells: Cells, decimal: str | None, refusal: Callable[[int, str], InputError]) -> Numbers:
     """`decimal` is the sign that the rest of the file shows. `refusal` words an error about one row."""
     if not len(cells.words):

@@ -16,7 +16,7 @@ from labstore.importers.conversion import recording_of
 from labstore.importers.exported import RECORD
 from labstore.importers.formats import read_file
 from labstore.importers.held import imported_in
-from labstore.importers.mapping import ColumnMap, Found, guessed_role
+from labstore.importers.mapping import ColumnMap, Found
 from labstore.importers.timeline import time_column
 from labstore.opening import SetupGiven, setup_tables
 from labstore.recording.format import Origin
@@ -113,7 +113,7 @@ def preview(path: Path, setup: SetupGiven = None) -> Preview:
 def _column(columns: ColumnMap, found: Found, chosen: Mapping[Role, Sequence[Found]]) -> ColumnPreview:
     column, clock = found.column, found.table.clock
     role = next((role for role, own in chosen.items() if any(f.column is column for f in own)), None)
-    could_be = None if role or (guess := guessed_role(column)) is None or chosen[guess] else guess
+    could_be = None if role or (guess := columns.guess(column)) is None or chosen[guess] else guess
     samples, first, unit = int(column.cells.filled.sum()), None, column.heading.unit
     with suppress(InputError):  # a column of text has no first number
         numbers = columns.numbers(found)

@@ -42,7 +42,7 @@ _SENTINELS = {
     65535,
 }
 _OVERLOAD = 1e30
-_ROWS_LOOKED_AT = 200_000
+_ROWS_LOOKED_AT = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,11 +118,13 @@ def _converted(columns: ColumnMap, role: Role, found: Found, values: Floats, uni
 
 def _marked(values: Floats) -> Flags:
     """A sentinel counts only where it stands far from all the column's other values."""
+    ends = np.fmin.reduce(values), np.fmax.reduce(values)
+    if not any(end in _SENTINELS or abs(end) >= _OVERLOAD for end in ends):
+        return np.zeros(0, dtype=bool)
     marked = np.abs(values) >= _OVERLOAD
     for extreme in (np.fmin, np.fmax):
         if (value := extreme.reduce(values, where=~marked, initial=np.nan)) in _SENTINELS:
-            others = ~marked & (values != value)
-            nearest = extreme.reduce(values, where=others, initial=np.nan)
+            nearest = extreme.reduce(values, where=~marked & (values != value), initial=np.nan)
             if not abs(value - nearest) < abs(value) / 3:
                 marked |= values == value
     return marked

@@ -17,6 +17,8 @@ Texts: TypeAlias = Any  # an Arrow array of strings
 Flags: TypeAlias = NDArray[np.bool_]
 Integers: TypeAlias = NDArray[Any]
 
+_FULL_WIDTH = ".*[\uff01-\uff5e].*"  # digits and brackets as East Asian keyboards type them
+
 
 def texts_of(words: Iterable[str]) -> Texts:
     return pa.array(list(words), pa.string())
@@ -43,6 +45,8 @@ class Cells:
     def of_texts(cls, texts: Texts) -> "Cells":
         coded = texts if pa.types.is_dictionary(texts.type) else texts.dictionary_encode()
         words = pc.utf8_trim_whitespace(coded.dictionary.cast(pa.string()))
+        if not pc.all(pc.string_is_ascii(words)).as_py() and (wide := matching(words, _FULL_WIDTH)).any():
+            words = pc.if_else(wide, pc.utf8_normalize(words, "NFKC"), words)
         places = np.where(matching(words, ""), -1, np.arange(len(words)))
         codes = np.append(places, -1).astype(np.int32)[np.asarray(coded.indices.fill_null(-1))]
         return cls(np.broadcast_to(np.nan, len(codes)), codes, words)
@@ -67,7 +71,9 @@ class Cells:
 
     def take(self, rows: Integers) -> "Cells":
         """The cells at `rows`, empty where that is -1, with only the words that they use."""
-        numbers = np.where(rows < 0, np.nan, self.numbers[rows])
+        numbers = Cells.empty(len(rows)).numbers
+        if self.numbers.strides[0]:
+            numbers = np.where(rows < 0, np.nan, self.numbers[rows])
         if self.codes is None:
             return Cells(numbers)
         codes = np.where(rows < 0, -1, self.codes[rows])
@@ -80,7 +86,10 @@ class Cells:
 def joined(parts: Sequence[Cells]) -> Cells:
     if len(parts) == 1:
         return parts[0]
-    numbers = np.concatenate([part.numbers for part in parts])
+    if any(part.numbers.strides[0] for part in parts):
+        numbers = np.concatenate([part.numbers for part in parts])
+    else:  # all are text, whose NaN takes no memory
+        numbers = Cells.empty(sum(map(len, parts))).numbers
     if not any(len(part.words) for part in parts):
         return Cells(numbers)
     coded = pa.concat_arrays([part.words for part in parts]).dictionary_encode()
@@ -112,7 +121,7 @@ class RawColumn:
 
     @cached_property
     def is_empty(self) -> bool:
-        return not self.cells.filled.any()
+        return not (len(self.cells) and self.cells.text(0)) and not self.cells.filled.any()
 
 
 def _sample(row: int) -> str:

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import BinaryIO
 
+import numpy as np
+
 from labstore.errors import InputError
 from labstore.importers import limits
 from labstore.importers.headings import plain
@@ -52,7 +54,7 @@ def encoding_of(head: bytes, expected: Sequence[str] = ()) -> str:
 
 
 def pieces(path: Path, encoding: str) -> Iterator[bytes]:
-    """Lines end in a line feed; only the last may lack one. A piece ends within a table where it can."""
+    """Lines end in LF or CR LF; only the last may lack one. A piece ends within a table where it can."""
     held = b""
     with path.open("rb") as file:
         for block in _blocks(file, encoding):
@@ -73,9 +75,14 @@ def _blocks(file: BinaryIO, encoding: str) -> Iterator[bytes]:
         if after_return:
             block = block.removeprefix(b"\n")
         size, after_return = PIECE_BYTES, block.endswith(b"\r")
-        if b"\r" in block:
-            block = b"\n".join(block.splitlines()) + b"\n" * block.endswith((b"\r", b"\n"))
-        yield block
+        yield block.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if _has_lone_return(block) else block
+
+
+def _has_lone_return(block: bytes) -> bool:
+    if b"\r" not in block:
+        return False
+    codes = np.frombuffer(block, np.uint8)
+    return block.endswith(b"\r") or bool(((codes[:-1] == ord("\r")) & (codes[1:] != ord("\n"))).any())
 
 
 def _cut(text: bytes) -> int:

@@ -59,7 +59,7 @@ def timeline_of(columns: ColumnMap, found: Found, changes: Sequence[int]) -> Tim
         time = _spread(time, warnings)
     steps = np.diff(time)
     place_of = found.table.place_of
-    interval = float(np.median(steps[steps > 0][:100_000])) if (steps > 0).any() else 0.0
+    interval = usual_interval(time) or 0.0
     if len(back := np.flatnonzero(steps < 0) + 1):
         starts = np.arange(len(known))[rows][back]
         if (odd := ~np.isin(starts, [*found.table.restarts, *changes])).any():
@@ -79,6 +79,11 @@ def timeline_of(columns: ColumnMap, found: Found, changes: Sequence[int]) -> Tim
     if interval > _LONGEST_INTERVAL:
         warnings.append(f'Samples are {interval:g} s apart. Check the unit of time, read as "{unit}".')
     return Timeline(time, rows, found.column.name, unit, warnings)
+
+
+def usual_interval(time: Floats) -> float | None:
+    steps = np.diff(time[:100_000])
+    return float(np.median(steps[steps > 1e-12])) if (steps > 1e-12).any() else None
 
 
 def _seconds(columns: ColumnMap, found: Found) -> tuple[Floats, str, list[str]]:
@@ -116,9 +121,11 @@ def _spread(time: Floats, warnings: list[str]) -> Floats:
 
 def labels_of(cells: Cells) -> list[tuple[int, str]] | None:
     """Each row at which the label changes, in more than spelling. None if there are too many."""
-    keys = np.nan_to_num(cells.numbers, nan=-np.inf), cells.codes
-    changed = np.any([key[1:] != key[:-1] for key in keys if key is not None], axis=0)
-    rows = np.flatnonzero(np.r_[True, changed])
+    keys = np.nan_to_num(cells.numbers, nan=-np.inf) if cells.numbers.strides[0] else None, cells.codes
+    changed = np.zeros(max(len(cells) - 1, 0), dtype=bool)
+    for key in keys:
+        changed |= key is not None and key[1:] != key[:-1]
+    rows = np.flatnonzero(np.r_[len(cells) > 0, changed])
     if len(rows) > limits.SECTION_CHANGES:
         return None
     labels: list[tuple[int, str]] = []
