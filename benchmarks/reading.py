@@ -1,4 +1,4 @@
-"""A clean 100 MB CSV, from its path to numbers in SI with all detection, against `pandas.read_csv`."""
+"""A clean 100 MB CSV, from its path to columns of numbers with all detection, against `pandas.read_csv`."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.harness import Figure
-from labstore.importers.conversion import read_recording
+from labstore.importers.formats import read_file
 from labstore.setupfile import Setup
 
 _BYTES = 10**8
@@ -41,7 +41,7 @@ def _best_of_three(work: Callable[[], object]) -> tuple[float, float]:
 
 def measure(scratch: Path) -> Iterator[Figure]:
     write_log(path := scratch / "log.csv")
-    ours = _best_of_three(lambda: read_recording(path, Setup()))
+    ours = _best_of_three(lambda: read_file(path, Setup()))
     theirs = _best_of_three(lambda: pd.read_csv(path))
     yield Figure(
         "Reading a 100 MB CSV",

@@ -1,7 +1,10 @@
 """Delimited text. Arrow reads each piece that is regular; any other is taken row by row."""
 
+import os
 import re
+from collections import deque
 from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +24,7 @@ from labstore.roles import Role
 from labstore.setupfile import FileOptions
 
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "spaces"}
+_THREADS = min(os.cpu_count() or 1, 4)
 _FOOTER_LINES = 60
 _TORN = r"[-+\d'.e]*\d +[-+]?\d[\d'.]*"
 _TEXT = pa.dictionary(pa.int32(), pa.string())
@@ -29,7 +33,7 @@ _TEXT = pa.dictionary(pa.int32(), pa.string())
 def read_delimited(path: Path, options: FileOptions, encoding: str) -> RawFile:
     parts = _skipping(pieces(path, encoding), options.skip_lines)
     head = next(parts, b"")
-    if head.count(b"\n") < 200:  # the lines are long, or the file has ended
+    if head.count(b"\n") < 500:  # the lines are long, or the file has ended
         head += next(parts, b"")
     if not head.strip():
         raise InputError(f"{path}: the file is empty. Export the log from the machine again.")
@@ -83,7 +87,7 @@ def _rows_of_numbers(text: bytes, separator: str) -> float:
     if separator == "," and grid.cells.by_word(matching(grid.cells.words, _TORN), False).sum() >= rows:
         start = find_start(grid)
         return rows if start and start.headings else rows / 2
-    return rows
+    return rows / 2 if separator == " " and len(shape.numeric) < 2 else rows  # titles such as "Rig 2"
 
 
 def _decimal(columns: Sequence[Cells], separator: str) -> str | None:
@@ -100,35 +104,38 @@ class _Body:
         self.decimal = decimal or _decimal(columns, separator)
         self.builder = TableBuilder(path, start, "line", spaced=separator == " ")
         self._head, self._start, self._separator = head, start, separator
+        self._waiting: deque[tuple[bytes, Future[list[Cells] | None]]] = deque()
         self._line = int(head.lines[0])
         self._types = [self._type(place, cells) for place, cells in enumerate(columns)]
 
     def read(self, head: bytes, others: Iterator[bytes]) -> None:
-        last = head
-        for part in others:
-            self._add(last, is_head=last is head)
-            last = part
-        whole = _without_cut_line(last, self._separator)
-        if last is head:
-            self.builder.begin(self._head.rows(0, len(self._head) - (len(whole) < len(last))), self._start)
-            self._line += len(self._head) - 1
-        else:
-            footer = _footer_start(whole)
-            self._add(whole[:footer])
+        last = next(others, head)
+        is_cut = last is head and len(_without_cut_line(head, self._separator)) < len(head)
+        self.builder.begin(self._head.rows(0, len(self._head) - is_cut), self._start)
+        self._line += len(self._head) - is_cut
+        if last is not head:
+            with ThreadPoolExecutor(_THREADS) as pool:
+                for part in others:
+                    self._queue(pool, last)
+                    last = part
+                whole = _without_cut_line(last, self._separator)
+                is_cut, footer = len(whole) < len(last), _footer_start(whole)
+                self._queue(pool, whole[:footer], ahead=0)
             self._add_rows(whole[footer:])
-        if len(whole) < len(last):
+        if is_cut:
             self.builder.leave_out(CUT_SHORT, [self._line])
 
-    def _add(self, text: bytes, *, is_head: bool = False) -> None:
-        if is_head:
-            self.builder.begin(self._head, self._start)
-            self._line += len(self._head)
-        elif batches := self._regular(text):
-            for columns in batches:
-                self.builder.add_columns(columns, range(self._line, self._line + len(columns[0])))
+    def _queue(self, pool: ThreadPoolExecutor, text: bytes, ahead: int = 2 * _THREADS) -> None:
+        """Pieces are parsed ahead on other threads, and added in their order."""
+        self._waiting.append((text, pool.submit(self._regular, text)))
+        while len(self._waiting) > ahead:
+            text, parsed = self._waiting.popleft()
+            builder, columns = self.builder, parsed.result()
+            if columns and (builder.shape, builder.headings) == (self._start.shape, self._start.headings):
+                builder.add_columns(columns, range(self._line, self._line + len(columns[0])))
                 self._line += len(columns[0])
-        else:
-            self._add_rows(text)
+            else:
+                self._add_rows(text)
 
     def _add_rows(self, text: bytes) -> None:
         if text:
@@ -143,16 +150,15 @@ class _Body:
             return _TEXT
         return pa.float64() if self.decimal else pa.int64()
 
-    def _regular(self, text: bytes) -> list[list[Cells]] | None:
-        """Batches of columns, if every line is a row of the table."""
-        start, builder = self._start, self.builder
-        if (builder.shape, builder.headings) != (start.shape, start.headings) or b"\0" in text:
+    def _regular(self, text: bytes) -> list[Cells] | None:
+        """The columns, if every line is a row of the table."""
+        if b"\0" in text:
             return None
         names = [str(place) for place in range(len(self._types))]
         try:
             table = pyarrow.csv.read_csv(
                 pa.py_buffer(text),
-                pyarrow.csv.ReadOptions(column_names=names, block_size=2**20),
+                pyarrow.csv.ReadOptions(column_names=names, block_size=len(text) + 1, use_threads=False),
                 pyarrow.csv.ParseOptions(delimiter=self._separator, ignore_empty_lines=False),
                 pyarrow.csv.ConvertOptions(
                     column_types=dict(zip(names, self._types, strict=True)),
@@ -164,7 +170,7 @@ class _Body:
             )
         except pa.ArrowInvalid:
             return None
-        key = table.column(start.shape.numeric[0])
+        key = table.column(self._start.shape.numeric[0])
         if any(column.null_count for column in (table.columns if self._separator == " " else [key])):
             return None
         if b'"' in text and len(table) != text.count(b"\n"):
@@ -173,7 +179,7 @@ class _Body:
             matching(c.dictionary, r" *[-+]?[.,]?\d.*").all() for c in key.chunks
         ):
             return None
-        return [[_cells(column) for column in batch.columns] for batch in table.to_batches() if len(batch)]
+        return [_cells(column.chunk(0)) for column in table.columns] if key.num_chunks == 1 else None
 
 
 def _cells(column: Texts) -> Cells:

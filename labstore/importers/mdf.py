@@ -1,9 +1,11 @@
 """ASAM MDF files, through asammdf, which is an extra."""
 
+import gc
 import logging
+import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -24,11 +26,23 @@ def read_mdf(path: Path) -> RawFile:
             f'{path}: reading MDF needs an extra. Install it with: pip install "frictionbench[mdf]"'
         ) from error
     logging.getLogger("asammdf").setLevel(logging.CRITICAL)  # it would print what it then raises
-    with path.open("rb") as file, MDF(file) as document:
+    with path.open("rb") as file, _opened(path, MDF, file) as document:
         sizes = [(len(group.channels), group.channel_group.cycles_nr) for group in document.groups]
         limits.check_table(path, sum(count for count, _ in sizes), sum(count * rows for count, rows in sizes))
         waveforms = [waveform for number in range(len(sizes)) for waveform in _group(document, number)]
         return RawFile(path, "mdf", tables_of(waveforms), {"version": str(document.version)})
+
+
+def _opened(path: Path, reader: Any, file: BinaryIO) -> Any:
+    try:
+        return reader(file)
+    except Exception as error:  # on a damaged file, it raises anything
+        cause = str(error)[:120]
+        # Its half-built object fails again as it is freed, which would print a traceback.
+        hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
+    gc.collect()
+    sys.unraisablehook = hook
+    raise InputError(f"{path}: this MDF file is damaged or cut short ({cause}). Copy or export it again.")
 
 
 def _group(document: Any, number: int) -> Iterator[Waveform]:

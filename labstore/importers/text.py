@@ -12,8 +12,8 @@ from labstore.errors import InputError
 from labstore.importers import limits
 from labstore.importers.headings import plain
 
-FIRST_PIECE_BYTES = 2**18  # small, as its every cell is looked at to find the table
-PIECE_BYTES = 2**23
+FIRST_PIECE_BYTES = 2**17  # small, as its every cell is looked at to find the table
+PIECE_BYTES = 2**22
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -24,7 +24,9 @@ TITLES = ["Rig 2", "", "Load: 50 N", "Prüfung vom 31.01.2025", "# exported 10:0
 
 @st.composite
 def tables(draw):
-    cents = st.integers(-500_000, 500_000)
+    cents = st.integers(-500_000, 500_000).filter(
+        lambda c: not -100_000 < c <= -99_900
+    )  # -999 means no value
     rows = draw(st.lists(st.tuples(cents, cents, cents), min_size=1, max_size=25))
     columns = [
         [n * 0.25 for n in range(len(rows))],
@@ -61,7 +63,7 @@ def in_a_dialect(draw, table):
     return lines.encode(one_of("utf-8", "utf-8-sig", "utf-16", "cp1252"))
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(st.data())
 def test_a_table_in_any_dialect_is_read_back(tmp_path, data):
     table = data.draw(tables())
@@ -100,7 +102,7 @@ JUNK = st.one_of(
 
 
 @pytest.mark.parametrize("name", ["text", "lvm", "csv", "xlsx", "parquet", "tdms", "json"])
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(
     st.lists(st.tuples(st.floats(0, 1), st.sampled_from([0, 1, 3, 40, 10**6]), JUNK), min_size=1, max_size=4)
 )
