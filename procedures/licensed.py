@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from labstore.catalogue.checks import list_checks, store_check
@@ -70,3 +71,12 @@ def checked_sentences(evaluations: Sequence[Evaluation]) -> dict[str, str]:
                 f"({check.checked_by}, {check.checked_on})."
             )
     return sentences
+
+
+def as_checked(evaluation: Evaluation, sentence: str | None) -> Evaluation:
+    """With the lab's word in place of the procedure's own standing, and the standard's plain name."""
+    if sentence is None:
+        return evaluation
+    procedure = evaluation.plan.procedure
+    checked = replace(procedure, title=procedure.title.replace("-style", ""), standing=sentence)
+    return replace(evaluation, plan=replace(evaluation.plan, procedure=checked))

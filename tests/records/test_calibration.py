@@ -19,7 +19,7 @@ from rig.loading import load_rig, rig_file
 from sample_data import sample
 from tests.commands import call
 from tests.records.bench import RIG, calibrate, prepared_run, run, sheet
-from tests.records.pdfs import issue, words
+from tests.records.pdfs import J661, issue, log_sheet, words
 
 
 def entry_for(name, rig=RIG, **when):
@@ -165,6 +165,8 @@ def test_a_checked_procedure_is_named_so_until_it_changes(tmp_path, monkeypatch)
     first_page = words(tmp_path / "r.pdf")[0]
     assert "its copy of SAE J661, edition X (Quality" in first_page
     assert "J661-style" not in first_page
+    issue(log_sheet(tmp_path), tmp_path / "two.pdf", log_sheet(tmp_path), *J661)
+    assert "has not been checked" not in " ".join(words(tmp_path / "two.pdf"))
     (check,), j661 = list_checks(), built_in("j661")
     assert not licensed.has_lapsed(check)
     shorter = replace(

@@ -40,10 +40,7 @@ def compose(evaluations: Sequence[Evaluation], inputs: Mapping[str, Any]) -> Con
 
 
 def evaluation_report(evaluation: Evaluation, imprint: Imprint) -> bytes:
-    procedure = evaluation.plan.procedure
-    check = imprint.checks.get(evaluation.source.sha256)
-    title = procedure.title.replace("-style", "") if check else procedure.title
-    standing = check or procedure.standing
+    title, standing = evaluation.plan.procedure.title, evaluation.plan.procedure.standing
 
     def body(layout: Layout) -> Iterator[Flowable]:
         yield from _first_page(layout, evaluation, imprint, standing)

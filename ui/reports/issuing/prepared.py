@@ -16,6 +16,7 @@ from labstore.lab import Lab, path_of
 from procedures.document import strict
 from procedures.evaluation import Evaluation
 from ui.reports.frame import Content, Imprint, operators
+from ui.reports.issuing.composing import compose
 from ui.reports.issuing.envelope import enclose
 from ui.reports.issuing.record import Recipe, Record, SourceRecord, State
 from ui.reports.issuing.signing import Signer
@@ -142,8 +143,15 @@ class PreparedReport:
             recipe=self.recipe,
             results=strict(self.content.results),
         )
-        pdf = enclose(self.content.draw(imprint), record)
+        pdf = enclose(self._shown(checks).draw(imprint), record)
         return record, signer.sign(pdf, number) if signer else pdf
+
+    def _shown(self, checks: Mapping[str, str]) -> Content:
+        if not checks:
+            return self.content
+        from procedures.licensed import as_checked
+
+        return compose(self.recipe, [as_checked(e, checks.get(e.source.sha256)) for e in self.evaluations])
 
     def _checks(self) -> dict[str, str]:
         from procedures.licensed import checked_sentences
