@@ -41,6 +41,7 @@ class Outcome:
     of_rows: frozenset[str]  # those keys
     readings: Sequence[Mapping[str, Any]]  # of a J661 test
     budgets: Mapping[str, Budget]
+    expired_calibration: bool  # behind those budgets
     curve: Chart | None  # with one series, to lay over those of other tests
     judgement: Judgement | None
 
@@ -98,6 +99,7 @@ def outcome_of(evaluation: Evaluation) -> Outcome:
         of_rows=frozenset(key.path for key in keys if key.rows_in(results) is not None),
         readings=readings,
         budgets=evaluation.uncertainty.budgets,
+        expired_calibration=any(used.expired for used in evaluation.uncertainty.instruments),
         curve=_second_fade(readings) if readings else _first_series(evaluation.findings.overview),
         judgement=evaluation.judgement,
     )

@@ -40,7 +40,7 @@ class Review:
 
     @property
     def notices(self) -> list[Notice]:
-        return [*self.remarks, *_origin_notice(self.outcomes)]
+        return [*self.remarks, *_expiry_notice(self.outcomes), *_origin_notice(self.outcomes)]
 
     @property
     def verdict(self) -> str | None:
@@ -70,6 +70,12 @@ def listed(numbers: Sequence[int]) -> str:
         (numbers[:8], f"{len(numbers) - 8} more") if len(numbers) > 10 else (numbers[:-1], numbers[-1])
     )
     return f"tests {', '.join(map(str, first))} and {last}"
+
+
+def _expiry_notice(outcomes: Sequence[Outcome]) -> Iterator[Notice]:
+    if numbers := [n for n, outcome in enumerate(outcomes, start=1) if outcome.expired_calibration]:
+        sentence = f"The uncertainty rests on an expired calibration: {listed(numbers)}."
+        yield Notice("EXPIRED", sentence, Tone.CAUTION)
 
 
 def _origin_notice(outcomes: Sequence[Outcome]) -> Iterator[Notice]:

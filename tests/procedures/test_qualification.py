@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from procedures.evaluation import evaluate
 from procedures.reviews import j998
 from procedures.reviews.outcome import outcome_of
+from procedures.reviews.qualification import qualify
 from procedures.reviews.sameness import why_the_same
 from sample_data import sample
 from tests.chase_logs import log, saved, sheet
@@ -145,10 +146,17 @@ def test_sheets_that_are_only_alike_are_different_tests(tmp_path):
     assert failed_rules(sources) == []
 
 
-def test_one_run_in_two_forms_is_the_same_test():
-    run = outcome_of(evaluate(sample("j661_organic")))
-    assert "run id" in why_the_same(run, replace(run, sha256="other"))
-    assert "readings" in why_the_same(run, replace(run, sha256="other", run_id=None))
+def test_a_run_and_its_export_are_the_same_test(tmp_path):
+    run, exported = sample("j661_organic"), tmp_path / "exported.csv"
+    assert call("export", run, "--out", exported, "--units", "us").status == 0
+    assert "are the same test" in refusal(*five_sheets(tmp_path)[:3], run, exported)
+
+
+def test_an_expired_calibration_behind_the_uncertainty_is_named(tmp_path):
+    setup = written(tmp_path / "setup.toml", UNCERTAINTY)
+    outcomes = [outcome_of(evaluate(source, "j661", setup)) for source in five_sheets(tmp_path)]
+    outcomes[1] = replace(outcomes[1], expired_calibration=True)
+    assert "expired calibration: test 2." in qualify(outcomes).document()["warnings"][-1]
 
 
 def test_incomplete_deviating_and_other_tests_are_refused_each_by_name(tmp_path):
