@@ -13,7 +13,7 @@ from procedures.findings import Conformance
 from procedures.reviews.comparison import verdict_notice
 from procedures.reviews.exhibits import chosen_keys, tests_tables
 from procedures.reviews.outcome import Outcome
-from procedures.reviews.review import Review, by_procedure
+from procedures.reviews.review import Notice, Review, Tone, by_procedure
 
 _WORTH_PROCESSES = 12  # fewer sources are done before the processes would have started
 
@@ -46,7 +46,7 @@ class Batch:
                     else []
                 ),
             ],
-            remarks=list(verdict_notice(self.outcomes)),
+            remarks=self._remarks(),
             lead=[
                 table
                 for tests in by_procedure(self.outcomes)
@@ -54,6 +54,16 @@ class Batch:
             ],
             passed=all(judgements) and not self.failures if judgements else None,
         )
+
+    def _remarks(self) -> list[Notice]:
+        verdicts = list(verdict_notice(self.outcomes))
+        if not self.failures:
+            return verdicts
+        sentence = (
+            f"{len(self.failures)} of {len(self.failures) + len(self.outcomes)} sources gave no result."
+        )
+        failed = [notice for notice in verdicts if notice.tone is Tone.BAD]  # an unread test has not passed
+        return [*failed, Notice("NOT EVALUATED", sentence, Tone.BAD)]
 
     def document(self) -> dict[str, Any]:
         document = self.review().document()

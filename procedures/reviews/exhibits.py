@@ -57,7 +57,7 @@ def tests_tables(tests: Mapping[int, Outcome], keys: Sequence[ResultKey], title:
     outcomes = list(tests.values())
     coded, judged = any(o.readings for o in outcomes), any(o.judgement for o in outcomes)
     figures = figures_table(tests, keys[:2], title)
-    labels = ("Data", "Conformance", *["Verdict"] * judged, *["Code"] * coded)
+    labels = ("Data", "Audit", *["Verdict"] * judged, *["Code"] * coded)
     rows = [
         [
             *row[:2],

@@ -7,9 +7,11 @@ import pytest
 
 from labstore.catalogue.runs import find_run, store_results
 from labstore.catalogue.summary import Summary
-from procedures.archive.jobs import Job, jobs_for
+from procedures.archive.batch import Batch
+from procedures.archive.jobs import Entry, Job, do, jobs_for
 from procedures.archive.pool import do_all
 from procedures.cataloguing import catalogue_recording
+from procedures.specification import parse_specification
 from sample_data import sample
 from tests.commands import call, execute
 from tests.sheets import flat_sheet, written
@@ -59,6 +61,14 @@ def test_bad_files_do_not_stop_the_rest_in_a_folder_of_a_users_own_modules(tmp_p
     assert (rows[1]["path"], rows[1]["normal_mu"], rows[2]["origin"]) == ("'=1.csv", "0.3", "simulated")
     assert [bool(row["error"]) for row in rows] == [False, False, False, True, True]
     assert "results.csv" not in [job.path.name for job in jobs_for([tmp_path], Job(Path()))]
+
+
+def test_an_archive_with_an_unread_file_does_not_pass(tmp_path):
+    spec = parse_specification('name = "S"\ndecision_rule = "simple"\nfriction_code = "FF"', "spec")
+    outcomes = [do(Job(flat_sheet(tmp_path / "good.csv"), "j661", spec=spec)).outcome]
+    assert Batch(outcomes).review().passed
+    review = Batch(outcomes, [Entry(tmp_path / "bad.csv", error="unreadable")]).review()
+    assert (review.verdict, [notice.word for notice in review.notices]) == ("fail", ["NOT EVALUATED"])
 
 
 def test_a_crashed_worker_costs_one_file(tmp_path):

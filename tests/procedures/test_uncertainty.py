@@ -12,7 +12,7 @@ from procedures.uncertainty.instruments import Instruments
 from procedures.uncertainty.j661 import j661_uncertainty
 from sample_data import sample
 from tests.chase_logs import NORMAL_MU, log, saved, schedule, sheet, true_mu
-from tests.commands import call
+from tests.commands import call, execute
 from tests.sheets import UNCERTAINTY, flat_sheet, written
 
 TRIALS, LOAD = 200_000, 667.233
@@ -156,6 +156,21 @@ def test_a_calibration_goes_before_the_setup_and_an_expired_one_is_named(tmp_pat
     shares = {term.name: abs(term.effect) / budget.value for term in budget.terms}
     assert (shares["normal_force"], shares["friction_force"]) == pytest.approx((0.02, 0.005))
     assert evaluation.findings.summary[-1].remark == "from an EXPIRED calibration of load"
+
+
+def test_a_run_takes_its_budget_from_the_labs_calibrations(tmp_path):
+    for name, share in (("normal_force", 3), ("friction_force", 4)):
+        text = f'input = "{name}"\nsensor = "{name} 1"\ncertificate = "C-{share}"\n'
+        text += f'relative_uncertainty = "{share} %"\ncalibrated_on = 2020-01-01\ndue_on = 2021-01-01'
+        added = call("calibration", "add", written(tmp_path / "sheet.toml", text), "--rig", "sim:chase")
+        assert added.status == 0, added.err
+    options = ("--rig", "sim:chase", "--speed", "max", "--yes", "--set", "duration=20 s")
+    assert execute("run", "drag", *options, "--out", tmp_path / "run").status == 0
+    uncertainty = call("analyze", tmp_path / "run", "--json").json["uncertainty"]
+    budget = uncertainty["budgets"]["mean_mu"]
+    shares = [budget["terms"][name] / budget["value"] for name in ("normal_force", "friction_force")]
+    assert shares == pytest.approx([0.015, 0.02])
+    assert sorted(uncertainty["expired"]) == ["friction_force", "normal_force"]
 
 
 def test_an_incomplete_test_has_an_uncertainty_only_for_what_it_gave(tmp_path):
