@@ -7,7 +7,7 @@ import pytest
 
 from tests.commands import call
 
-GROUPS = ["j661", "drag"]
+GROUPS = ["j661", "drag", "rigs", "import", "qualify"]
 
 
 def look_up(node, path):

@@ -98,6 +98,7 @@ class Entry:
     choices: tuple[str, ...]
     is_switch: bool
     is_list: bool
+    is_grid: bool  # a list of lists
 
 
 @cache
@@ -108,8 +109,9 @@ def entries(table: type[Model]) -> Mapping[str, Entry]:
         forms = (field.annotation, *get_args(field.annotation))
         choices = tuple(word for form in forms if get_origin(form) is Literal for word in get_args(form))
         is_list = any(get_origin(form) is tuple for form in forms)
+        is_grid = [get_origin(form) for form in forms[:2]] == [tuple, tuple]
         default = None if field.is_required() else field.default
-        found[name] = Entry(name, key, field.is_required(), default, choices, bool in forms, is_list)
+        found[name] = Entry(name, key, field.is_required(), default, choices, bool in forms, is_list, is_grid)
     return found
 
 
