@@ -1,8 +1,11 @@
 """Gathering a table piece by piece, with an account of every row that is left out."""
 
+import os
 from collections import Counter
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +16,9 @@ from labstore.importers.headings import is_familiar, plain
 from labstore.importers.layout import Start, Use, akin, headings_in, shape_of
 from labstore.importers.numbers import as_plain_numbers
 from labstore.importers.table import Cells, Heading, Integers, RawColumn, RawTable, joined
+
+THREADS = min(os.cpu_count() or 1, 4)
+_Key = tuple[str, str | None, int]  # name, unit, and which of that name
 
 CUT_SHORT, OTHER_TABLE = "cut short", "part of another table"
 _REASONS = {
@@ -99,7 +105,7 @@ class TableBuilder:
         if not self._rows:
             return None
         lines = [piece.lines for piece in pieces]
-        found: dict[tuple[str, str | None, int], tuple[Heading, dict[int, Cells]]] = {}
+        found: dict[_Key, tuple[Heading, dict[int, Cells]]] = {}
         for number, piece in enumerate(pieces):
             seen: Counter[tuple[str, str | None]] = Counter()
             for place, cells in enumerate(piece.columns):
@@ -109,16 +115,16 @@ class TableBuilder:
                 found.setdefault((*key, seen[key]), (heading, {}))[1][number] = cells
         limits.check_table(self._path, len(found), len(found) * self._rows)
         del pieces, piece
-        columns = []
-        for position, full_key in enumerate(list(found), 1):
-            heading, parts = found.pop(full_key)  # so that the pieces are freed as they are joined
+
+        def column(position: int, key: _Key) -> RawColumn:
+            heading, parts = found.pop(key)  # so that the pieces are freed as they are joined
             listed = [parts.get(number) or Cells.empty(len(own)) for number, own in enumerate(lines)]
             if any(part.codes is None for part in parts.values()):  # a few words would slow a long column
-                listed = [
-                    part if part.codes is None else as_plain_numbers(part, decimal) or part for part in listed
-                ]
-            whole = joined(listed)
-            columns.append(RawColumn(position, heading, whole))
+                listed = [as_plain_numbers(p, decimal) or p if len(p.words) else p for p in listed]
+            return RawColumn(position, heading, joined(listed))
+
+        with ThreadPoolExecutor(THREADS) as pool:
+            columns = list(pool.map(column, count(1), list(found)))
         ends, noun = np.cumsum([len(own) for own in lines]), self._noun
 
         def place_of(row: int) -> str:

@@ -1,6 +1,5 @@
 """Delimited text. Arrow reads each piece that is regular; any other is taken row by row."""
 
-import os
 import re
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -13,7 +12,7 @@ import pyarrow.csv
 
 from labstore.errors import InputError
 from labstore.importers import limits
-from labstore.importers.builder import CUT_SHORT, TableBuilder
+from labstore.importers.builder import CUT_SHORT, THREADS, TableBuilder
 from labstore.importers.grid import Grid, grid_of_text
 from labstore.importers.headings import is_familiar, read_heading, role_of
 from labstore.importers.layout import SAMPLE_ROWS, Start, Use, find_start, shape_of
@@ -24,7 +23,6 @@ from labstore.roles import Role
 from labstore.setupfile import FileOptions
 
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "spaces"}
-_THREADS = min(os.cpu_count() or 1, 4)
 _FOOTER_LINES = 60
 _TORN = r"[-+\d'.e]*\d +[-+]?\d[\d'.]*"
 _TEXT = pa.dictionary(pa.int32(), pa.string())
@@ -114,7 +112,7 @@ class _Body:
         self.builder.begin(self._head.rows(0, len(self._head) - is_cut), self._start)
         self._line += len(self._head) - is_cut
         if last is not head:
-            with ThreadPoolExecutor(_THREADS) as pool:
+            with ThreadPoolExecutor(THREADS) as pool:
                 for part in others:
                     self._queue(pool, last)
                     last = part
@@ -125,7 +123,7 @@ class _Body:
         if is_cut:
             self.builder.leave_out(CUT_SHORT, [self._line])
 
-    def _queue(self, pool: ThreadPoolExecutor, text: bytes, ahead: int = 2 * _THREADS) -> None:
+    def _queue(self, pool: ThreadPoolExecutor, text: bytes, ahead: int = 2 * THREADS) -> None:
         """Pieces are parsed ahead on other threads, and added in their order."""
         self._waiting.append((text, pool.submit(self._regular, text)))
         while len(self._waiting) > ahead:

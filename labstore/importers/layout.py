@@ -134,6 +134,8 @@ def headings_in(grid: Grid, gap: range, shape: Shape, *, spaced: bool = False) -
     near = [other for other in units if other > place] or [other for other in units if other == place - 1]
     unit_row = rows[near[0]] if near else []
     groups = rows[place - 1] if place and place - 1 not in units else []
+    if sum(map(bool, groups)) < 2:  # a title of the whole table
+        groups = []
     return read_headings(texts, *(_padded(row, len(texts))[: len(texts)] for row in (unit_row, groups)))
 
 

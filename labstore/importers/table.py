@@ -87,7 +87,9 @@ def joined(parts: Sequence[Cells]) -> Cells:
     if len(parts) == 1:
         return parts[0]
     if any(part.numbers.strides[0] for part in parts):
-        numbers = np.concatenate([part.numbers for part in parts])
+        # Arrow's pool reuses the memory of pieces that were joined before, where new pages are slow to get.
+        room = np.frombuffer(pa.allocate_buffer(8 * sum(map(len, parts))), dtype=np.float64)
+        numbers = np.concatenate([part.numbers for part in parts], out=room)
     else:  # all are text, whose NaN takes no memory
         numbers = Cells.empty(sum(map(len, parts))).numbers
     if not any(len(part.words) for part in parts):
