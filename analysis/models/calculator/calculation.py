@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 from analysis.models.calculator.design import PLAIN, TYPED, Design, figures_of, result_named
-from analysis.models.calculator.fitting import Fit, Fitted, fit_device
+from analysis.models.calculator.fitting import Fit, Fitted, SourceOpener, fit_device
 from analysis.models.calculator.inputs import input_table
 from analysis.models.calculator.lining import Lining
 from analysis.models.calculator.parts import Part
@@ -36,8 +35,10 @@ class Calculation:
     document: Mapping[str, Any]  # as JSON
 
 
-def calculate(file: Mapping[str, Any], place: object = "design", folder: Path = Path()) -> Calculation:
-    """`place` names the design in messages, and a `[fit]` finds its files from `folder`.
+def calculate(
+    file: Mapping[str, Any], place: object = "design", opener: SourceOpener | None = None
+) -> Calculation:
+    """`place` names the design in messages, and only a `[fit]` needs an `opener`.
 
     >>> brake = {"type": "caliper", "effective_radius": "125 mm"}
     >>> calculate({"brake": brake, "load": {"mu": 0.4, "force": "10 kN"}}).document["results"]["torque_Nm"]
@@ -47,7 +48,7 @@ def calculate(file: Mapping[str, Any], place: object = "design", folder: Path = 
     design = Design({name: file[name] for name in (*TYPED, *PLAIN) if name in file}, place)
     wish = validate(Solve, file["solve"], place, "solve") if "solve" in file else None
     plan = validate(Sweep, file["sweep"], place, "sweep") if "sweep" in file else None
-    fitted = _fit(design, validate(Fit, file["fit"], place, "fit"), folder) if "fit" in file else None
+    fitted = _fit(design, validate(Fit, file["fit"], place, "fit"), opener) if "fit" in file else None
     if fitted:
         design = replace(design, tables={**design.tables, "device": {**file["device"], **fitted.keys}})
     swept = sweep(design, plan, wish) if plan else None
@@ -100,11 +101,13 @@ def _check_outline(file: Mapping[str, Any], place: object) -> None:
             raise InputError(f"{place}: {name} should be a table of keys, under the heading [{name}].")
 
 
-def _fit(design: Design, fit: Fit, folder: Path) -> Fitted:
+def _fit(design: Design, fit: Fit, opener: SourceOpener | None) -> Fitted:
     kind = design.model_of("device") if "device" in design.tables else Model
     if not issubclass(kind, CurveDevice):
         raise InputError(f"{design.place}: fit: it needs a [device] that is known by its curve.")
-    return fit_device(kind, design.tables["device"], fit, folder, design.place)
+    if opener is None:
+        raise InputError(f"{design.place}: fit: its data cannot be opened here. Use `frictionbench model`.")
+    return fit_device(kind, design.tables["device"], opener(fit.source, fit.setup), design.place)
 
 
 def _chapter(part: Part) -> Chapter:

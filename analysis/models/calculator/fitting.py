@@ -1,10 +1,9 @@
 """The curve of a device, fitted to a recording of its torque, slip speed and current."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 
@@ -25,6 +24,9 @@ _LEAST_SAMPLES = 8
 _MOST_POINTS_DRAWN = 400
 _UNDETERMINED = 1e-6  # a ratio of singular values
 _POOR_FIT = 0.05  # our own choice: the residual as a share of the highest torque
+
+SourceOpener: TypeAlias = Callable[[str, str | None], Source]
+"""From the names of a source and of its setup file, as a `[fit]` gives them."""
 
 
 class Fit(Model):
@@ -68,10 +70,8 @@ def fit_curve(
     return dict(zip(names, (best.x * scale).tolist(), strict=True))
 
 
-def fit_device(
-    kind: type[CurveDevice], table: Mapping[str, Any], fit: Fit, folder: Path, place: object
-) -> Fitted:
-    slip, torque, current, source, left_out = _measurements(fit, folder)
+def fit_device(kind: type[CurveDevice], table: Mapping[str, Any], source: Source, place: object) -> Fitted:
+    slip, torque, current, left_out = _measurements(source)
     simulated = source.origin is Origin.SIMULATED
     free = {name: guess for name, guess in kind.first_guess(slip, torque).items() if name not in table}
     if not free:
@@ -98,8 +98,8 @@ def fit_device(
         warnings.append("The fitted curve misses the measurements widely. Check the type of the device.")
     if not slip.min() <= start.slip_speed <= slip.max():
         warnings.append("The slip_speed is outside those that were measured.")
-    method = [*fit.equations, f"The data are {source.path.name}, of SHA-256 {source.sha256}"]
-    part = Part(fit.title, figures, 0, warnings, method, partial(_charts, slip, torque, model))
+    method = [*Fit.equations, f"The data are {source.path.name}, of SHA-256 {source.sha256}"]
+    part = Part(Fit.title, figures, 0, warnings, method, partial(_charts, slip, torque, model))
     return Fitted(keys, part, simulated)
 
 
@@ -108,12 +108,8 @@ def _quantities(kind: type[CurveDevice], values: Mapping[str, float]) -> dict[st
     return {name: Quantity(value, kinds[name]) for name, value in values.items()}
 
 
-def _measurements(fit: Fit, folder: Path) -> tuple[Floats, Floats, Floats | None, Source, int]:
-    """Slip, torque and current where it slips and all are known; their source; how many rows were not."""
-    from labstore.opening import open_source  # brings pandas and pyarrow
-
-    beside = folder / fit.source
-    source = open_source(beside if beside.exists() else fit.source, fit.setup and folder / fit.setup)
+def _measurements(source: Source) -> tuple[Floats, Floats, Floats | None, int]:
+    """Slip, torque and current where it slips and all are known, and how many rows were not."""
     data = source.load(Role.SPEED, Role.TORQUE, Role.CURRENT)
     source.require(data, Role.SPEED, Role.TORQUE, purpose="a fit")
     roles = [role for role in (Role.SPEED, Role.TORQUE, Role.CURRENT) if role in data.signals]
@@ -125,7 +121,7 @@ def _measurements(fit: Fit, folder: Path) -> tuple[Floats, Floats, Floats | None
             f"{source.path}: a fit needs {_LEAST_SAMPLES} or more rows with a speed and a torque."
         )
     left_out = int(np.sum(~usable)) + sum(data.rows_left_out.values())
-    return slip, torque, current[0] if current else None, source, left_out
+    return slip, torque, current[0] if current else None, left_out
 
 
 def _charts(slip: Floats, torque: Floats, model: Floats) -> list[Chart]:

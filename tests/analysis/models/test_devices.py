@@ -9,6 +9,7 @@ from analysis.models.calculator.calculation import calculate
 from analysis.models.devices import DEVICES, device_from
 from analysis.models.devices.curves import CurveDevice
 from labstore.errors import InputError
+from labstore.opening import open_source
 from tests.designs import example, results
 
 RPM = math.pi / 30
@@ -114,6 +115,10 @@ def test_too_much_slip_power_or_current_is_warned_of():
     assert "above its rating" in warnings[1]
 
 
+def files_in(folder):
+    return lambda source, setup: open_source(folder / source, setup)
+
+
 def write_log(path, current, torque_of):
     chance = np.random.default_rng(3)
     speed = chance.uniform(0, 3000, len(current))
@@ -139,7 +144,7 @@ UNKNOWN_EDDY = example(
 
 def test_a_curve_is_fitted_to_a_log(tmp_path):
     write_log(tmp_path / "log.csv", np.linspace(2, 12, 300), eddy)
-    document = calculate(UNKNOWN_EDDY, folder=tmp_path).document
+    document = calculate(UNKNOWN_EDDY, opener=files_in(tmp_path)).document
     found = document["results"]
     fitted = (
         found["fitted_rated_torque_Nm"],
@@ -156,7 +161,7 @@ def test_a_fit_gives_the_current_for_a_torque(tmp_path):
     write_log(tmp_path / "log.csv", np.linspace(0, 1, 300), lambda speed, i: 2 + 40 * i**1.3 + 0.001 * speed)
     keys = {"rated_torque": None, "residual_torque": None, "torque": "30 N*m"}
     file = example("magnetic_particle", device=keys, fit=FIT)
-    current = calculate(file, folder=tmp_path).document["results"]["current_A"]
+    current = calculate(file, opener=files_in(tmp_path)).document["results"]["current_A"]
     assert 2 + 40 * current**1.3 + 0.15 == approx(30, rel=0.01)
 
 
@@ -171,18 +176,21 @@ def test_a_fluid_device_is_fitted_at_its_stated_fill(name, keys, free, tmp_path)
     true = device(name, **keys)
     write_log(tmp_path / "log.csv", np.zeros(200), lambda speed, _: true.torque_at_slip(speed * RPM))
     file = example(name, device=keys | dict.fromkeys(free), motion=None, fit=FIT)
-    found = calculate(file, folder=tmp_path).document["results"]
+    found = calculate(file, opener=files_in(tmp_path)).document["results"]
     assert {key: found[f"fitted_{key}_Nm"] for key in free} == approx(free, rel=1e-3)
 
 
 def test_a_fit_says_what_its_data_cannot_tell(tmp_path):
     write_log(tmp_path / "log.csv", np.full(100, 6.0), eddy)
     with pytest.raises(InputError, match=r"do not settle (exponent|rated_torque)"):
-        calculate(UNKNOWN_EDDY, folder=tmp_path)
+        calculate(UNKNOWN_EDDY, opener=files_in(tmp_path))
 
 
 def test_a_fit_of_the_wrong_type_is_warned_of(tmp_path):
     write_log(
         tmp_path / "log.csv", np.linspace(2, 12, 300), lambda speed, i: i * (20 + 15 * np.sin(speed / 200))
     )
-    assert "misses the measurements" in calculate(UNKNOWN_EDDY, folder=tmp_path).document["warnings"][0]
+    assert (
+        "misses the measurements"
+        in calculate(UNKNOWN_EDDY, opener=files_in(tmp_path)).document["warnings"][0]
+    )

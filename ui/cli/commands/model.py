@@ -1,5 +1,6 @@
 """`frictionbench model`."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,6 +12,7 @@ from ui.cli import options
 
 if TYPE_CHECKING:
     from analysis.models.calculator.calculation import Calculation
+    from labstore.source import Source
 
 
 def model(
@@ -46,7 +48,7 @@ def model(
     if example:
         _create(design, example)
     file = with_settings(read_toml(design) | asked, options.read_settings(settings))
-    calculation = calculate(file, design, design.parent)
+    calculation = calculate(file, design, partial(_open_beside, design))
     if out:
         _write_sheet(calculation, design, out, options.units_or_labs(units))
     if json:
@@ -55,6 +57,13 @@ def model(
     _print(calculation, options.units_or_labs(units))
     if out:
         say(f"\nCalculation sheet: {out}")
+
+
+def _open_beside(design: Path, source: str, setup: str | None) -> "Source":
+    from labstore.opening import open_source
+
+    beside = design.parent / source  # or else it is a run's id
+    return open_source(beside if beside.exists() else source, setup and design.parent / setup)
 
 
 def _solve_table(unknown: str | None, target: str | None) -> dict[str, Any]:
