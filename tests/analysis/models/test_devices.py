@@ -116,7 +116,7 @@ def test_too_much_slip_power_or_current_is_warned_of():
 
 
 def files_in(folder):
-    return lambda source, setup: open_source(folder / source, setup)
+    return lambda source, setup: open_source(folder / source, folder / setup)
 
 
 def write_log(path, current, torque_of):
