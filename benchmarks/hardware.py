@@ -12,6 +12,7 @@ from rig.emulator.chassis import Chassis
 from rig.emulator.faults import Fault
 from rig.emulator.server import Emulator
 from rig.examples import example
+from rig.promptness import keep_threads_prompt
 
 CHANNELS, RATE, SECONDS, TRIPS = 64, 10_000, 60, 10
 SCRIPT = """
@@ -29,6 +30,7 @@ range = ["-10 V", "10 V"]
 
 
 def measure(scratch: Path) -> Iterator[Figure]:
+    keep_threads_prompt()  # as the command `emulate` does
     script = scratch / "all_on.py"
     script.write_text(SCRIPT.format(SECONDS), encoding="utf-8")
     quick = example("chase").replace('control_rate = "20 Hz"', 'control_rate = "100 Hz"')
@@ -60,6 +62,7 @@ def _streaming(scratch: Path, script: Path, wiring: str) -> Iterator[Figure]:
 
 
 def _tripping(scratch: Path, script: Path, wiring: str) -> Figure:
+    wiring = wiring.replace('sample_rate = "100 Hz"', 'sample_rate = "2000 Hz"')
     delays = []
     for trip in range(TRIPS):
         with Emulator("chase", wiring, scratch / "emulator") as emulator:
@@ -72,7 +75,7 @@ def _tripping(scratch: Path, script: Path, wiring: str) -> Figure:
                 _wait_until_safe(emulator)
                 delays.append(1000 * (plant.changed_at - crossed))
     measured = f"{max(delays):.0f} ms at worst, median {median(delays):.0f} ms"
-    work = "From a limit being crossed to all five outputs safe, at 100 Hz"
+    work = "From a limit being crossed to all five outputs safe, at 2 kS/s and 100 Hz"
     return Figure(work, measured, f"{TRIPS} trips", "under 50 ms", max(delays) < 50)
 
 

@@ -228,11 +228,13 @@ class VisaDevice(Device):
 
     def _make_safe(self, name: str) -> None:
         output = self._outputs[name]
-        with suppress(NoAnswerError):
-            self._session.write(output.command_for(output.safe))  # at once, before any question
-            self._session.errors()  # an earlier error is no reason to doubt what follows
-        self._session.tell(output.command_for(output.safe))
-        self._sent[name] = output.command_for(output.safe)
+        command = self._sent[name] = output.command_for(output.safe)
+        try:
+            self._session.tell(command)
+        except NoAnswerError:
+            raise
+        except RigFaultError:  # the error in its queue may have been an earlier one
+            self._session.tell(command)
         if output.readback:
             value = self._session.number(output.readback)
             if not abs(value - output.safe) <= READBACK_TOLERANCE * abs(output.range[1] - output.range[0]):

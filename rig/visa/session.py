@@ -46,10 +46,6 @@ class Session:
             ) from None
         return number if abs(number) < SCPI_NOT_A_NUMBER else math.nan
 
-    def write(self, command: str) -> None:
-        with self._talking(command) as instrument:
-            instrument.write(command)
-
     def tell(self, command: str) -> None:
         """Send a command and see that it arrived: a write to a closed socket reports success."""
         try:
@@ -76,7 +72,8 @@ class Session:
                 instrument.close()
 
     def _tell(self, command: str) -> None:
-        self.write(command)
+        with self._talking(command) as instrument:
+            instrument.write(command)
         if not self._spec.error_query:
             self.ask(self._spec.identify)
         elif errors := self.errors():

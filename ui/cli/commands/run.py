@@ -1,6 +1,5 @@
 """`frictionbench run`."""
 
-import gc
 import sys
 from contextlib import redirect_stdout, suppress
 from pathlib import Path
@@ -96,14 +95,13 @@ def _conduct(
     prepared: "PreparedRun", runner: "Runner", desk: "Desk | None", system: UnitSystem, *, needs_channel: bool
 ) -> "Outcome":
     from procedures.running.hosting import Host
+    from rig.promptness import keep_threads_prompt
     from ui.cli.display import Display
     from ui.cli.prompts import TerminalDesk
     from ui.cli.signals import on_ending_signals
 
     on_ending_signals(lambda name: runner.abort(f"It was stopped by {name}."))
-    # Neither a sweep of all that has been imported nor a busy thread may hold the control cycle up for long.
-    gc.freeze()
-    sys.setswitchinterval(0.001)
+    keep_threads_prompt()
     try:
         with Display(lambda: _title(prepared), runner.state, system) as display:
             if isinstance(desk, TerminalDesk):
