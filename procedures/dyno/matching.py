@@ -102,7 +102,8 @@ def _places(
     if len(stops) <= len(schedule) and all(unlike[n][n] < _PLAINLY_ALIKE for n in range(len(stops))):
         return list(range(len(stops)))
     before_warmer = np.diff(logged["initial_temperature"], append=np.nan) > _WARMER
-    extra = np.where(before_warmer, _WARM_UP, _EXTRA)
+    too_cold = [any(_warms_for(stop, target) for _, target in columns) for stop in stops]
+    extra = np.where(before_warmer & too_cold, _WARM_UP, _EXTRA)
     return cheapest_alignment(np.column_stack(unlike), np.full(len(schedule), _MISSING), extra)
 
 

@@ -15,6 +15,7 @@ from procedures.dyno.traces import SLOPE_SPAN, Traces
 CRAWL, CRAWL_SHARE = 3.0, 0.03  # rad/s, and a share of the record's highest speed
 LEAST_SLOWING = 0.007  # of the initial speed, from each third of a stop to the next
 LEAST_FORCE_SHARE = 0.25  # of the window's median; below it, as in an anti-lock dump, mu is mostly noise
+FEWEST_TO_INTEGRATE = 60  # samples; with fewer, where the edges fall between two of them shows in the energy
 SOAK_TIME = 5.0  # s after the end, in which the thermocouple may still rise
 
 
@@ -87,10 +88,14 @@ def _read(
     mu = mu_in(traces, window)
     smooth_mu = moving_mean(within, mu, p.extremes_window.value)
     motion = Motion.STOP if _slows(traces.speed[rows]) else Motion.DRAG
-    if not traces.torque_is_derived:
-        energy = float(np.trapezoid(traces.torque[whole] * speed, time))
+    torque, slowing = mean_of(traces.torque[window], weights), -_slope(within, turning)
+    energy_per_inertia = (initial**2 - final**2) / 2
+    if traces.torque_is_derived:
+        energy = (traces.setup.inertia or math.nan) * energy_per_inertia
+    elif motion is Motion.STOP and len(time) < FEWEST_TO_INTEGRATE and slowing > 0:
+        energy = torque / slowing * energy_per_inertia
     else:
-        energy = (traces.setup.inertia or math.nan) * (initial**2 - final**2) / 2
+        energy = float(np.trapezoid(traces.torque[whole] * speed, time))
     is_known = motion is Motion.STOP or not traces.torque_is_derived  # a drag has no deceleration to go by
     unless_unknown = 1.0 if is_known else math.nan
     soak = between(traces.time, time[0], time[-1] + SOAK_TIME)
@@ -104,7 +109,7 @@ def _read(
         initial_speed=initial,
         final_speed=final,
         mean_speed=mean_of(turning, weights),
-        deceleration=-_slope(within, turning),
+        deceleration=slowing,
         developed_deceleration=developed_deceleration(time, speed) if motion is Motion.STOP else math.nan,
         angle=float(np.trapezoid(speed, time)),
         mu=mean_of(mu, weights) * unless_unknown,
@@ -114,7 +119,7 @@ def _read(
         pressure=mean_of(traces.pressure[window], weights),
         peak_pressure=float(np.fmax.reduce(traces.pressure[rows])),
         force=mean_of(traces.force[window], weights),
-        torque=mean_of(traces.torque[window], weights) * unless_unknown,
+        torque=torque * unless_unknown,
         energy=energy * unless_unknown,
         initial_temperature=float(traces.temperature[whole.start]),
         mean_temperature=mean_of(traces.temperature[window], weights),

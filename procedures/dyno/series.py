@@ -17,7 +17,7 @@ from procedures.dyno.audit import Audit, audit_stops, impossible_friction
 from procedures.dyno.cooling import Cooling, cooling_of
 from procedures.dyno.matching import Matching
 from procedures.dyno.parameters import ReadingParameters, StopParameters
-from procedures.dyno.readings import Braking, Motion, read_applications
+from procedures.dyno.readings import FEWEST_TO_INTEGRATE, Braking, Motion, read_applications
 from procedures.dyno.rows import column, known, quantity, statistic, stop_row, total
 from procedures.dyno.traces import Traces, load_traces
 from procedures.findings import Findings
@@ -45,9 +45,16 @@ def reading_method(p: ReadingParameters) -> list[Phrase]:
             "Each channel is read through a running median of five samples, and speed and torque without "
             "their signs. An application lasts while the shaft turns and the pressure (failing that, the "
             "load, the torque or the deceleration) is above ",
-            *(p.edge_share, " of its level. Its window runs from the first to the last moment at which "),
-            *("either that or the torque is at ", p.steady_share, " of its median, and the speed above "),
-            *(p.slowest_share, " of the initial one."),
+            *(
+                p.texts["edge_share"],
+                " of its level. Its window runs from the first to the last moment at which ",
+            ),
+            *(
+                "either that or the torque is at ",
+                p.texts["steady_share"],
+                " of its median, and the speed above ",
+            ),
+            *(p.texts["slowest_share"], " of the initial one."),
         ),
         (
             "Mu is worked out sample by sample from the torque and the actuator's force, by the brake's "
@@ -59,6 +66,8 @@ def reading_method(p: ReadingParameters) -> list[Phrase]:
 
 
 STOP_METHOD = (
+    f"A stop of fewer than {FEWEST_TO_INTEGRATE} samples has the kinetic energy lost by the inertia that its "
+    "torque and deceleration show. "
     "The mean fully developed deceleration (MFDD) is (vb² − ve²) / (2 (se − sb)), between 80 % and 10 % of "
     "the initial speed. For a snub that ends above that, they are 80 % and 10 % of the way up from its "
     "final speed. The cooling time constant is that of Newton's law, fitted to the pause in which the brake "

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from analysis.events import sample_interval, without_spikes
 from analysis.models.brakes import Brake, brake_from
@@ -17,6 +18,7 @@ from procedures.sliding import without_gaps
 
 SLOPE_SPAN = 0.25  # s on either side, over which a deceleration is taken from the speed
 BRIDGED_TIME, BRIDGED_INTERVALS = 2.0, 3  # empty cells are bridged for the longer of these
+SLOW_INTERVAL = 0.4  # s between samples, from which a running median would cut the corners of the speed
 _EFFORTS = (Role.PRESSURE, Role.NORMAL_FORCE, Role.TORQUE, Role.FRICTION_FORCE)
 _UNSIGNED = (Role.SPEED, Role.TORQUE, Role.FRICTION_FORCE)
 
@@ -69,7 +71,8 @@ def load_traces(source: Source) -> Traces:
     smooth = {
         r: without_spikes(signals[r]) for r in (*_EFFORTS, Role.SPEED, Role.TEMPERATURE) if r in signals
     }
-    speed, pressure = smooth[Role.SPEED], smooth.get(Role.PRESSURE, unknown)
+    speed = _with_corners(signals.time, signals[Role.SPEED], smooth[Role.SPEED])
+    pressure = smooth.get(Role.PRESSURE, unknown)
 
     force = smooth.get(Role.NORMAL_FORCE, unknown)
     if Role.NORMAL_FORCE not in smooth and setup.actuator:
@@ -109,6 +112,14 @@ def deceleration(time: Floats, speed: Floats) -> Floats:
     elapsed = change(time)
     slowing: Floats = np.divide(-change(speed), elapsed, out=np.zeros(len(time)), where=elapsed > 0)
     return slowing
+
+
+def _with_corners(time: Floats, logged: Floats, smooth: Floats) -> Floats:
+    """In a slow log, a sample within two of the steps around it is where the speed turned, and no spike."""
+    if len(time) < 5 or sample_interval(time) < SLOW_INTERVAL:
+        return smooth
+    steps = sliding_window_view(np.pad(np.abs(np.diff(smooth)), 3), 6).max(axis=1)
+    return np.where(np.abs(logged - smooth) <= 2 * steps, logged, smooth)
 
 
 def _load(source: Source, *, has_brake: bool) -> Data:

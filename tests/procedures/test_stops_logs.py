@@ -68,6 +68,14 @@ def test_each_figure_at_any_rate(tmp_path, rate, idle_rate, noise):
     assert evaluation.results["measured_inertia_kg_m2"] == pytest.approx(INERTIA, rel=0.02)
 
 
+@pytest.mark.parametrize("phase", [0, 15, 35])
+def test_energy_holds_at_one_sample_a_second(tmp_path, phase):
+    stops = [(100, 0, 30, 0.41), (80, 30, 10, 0.45)]
+    table = Log(rate=50, idle_rate=50).stop(*stops[0]).stop(*stops[1]).idle(5).table()
+    evaluation = evaluate(*write(tmp_path, table[phase::50]))
+    assert figures(evaluation, "energy_J") == pytest.approx([energy(*stop) for stop in stops], rel=0.01)
+
+
 def test_mu_by_time_and_by_distance_differ_where_mu_changes(tmp_path):
     table = Log(rate=200).stop(100, 0, 30, 0.4).idle(5).table()
     share = table["Speed [rpm]"] / table["Speed [rpm]"].max()
