@@ -19,6 +19,7 @@ SHORTEST = 0.05  # s; anything briefer is a spike
 BRIDGED = 0.02  # s; a briefer dip does not end an application
 LONGEST_STEP = 0.4  # s between samples; a longer one does
 LEAP = 20.0  # rad/s from one sample to the next
+SPIKE_SHARE = 0.1  # of a signal's usual level under load
 LEAST_SHARE, _LEAST_DEVIATIONS = 0.05, 9
 
 
@@ -80,8 +81,9 @@ class Application:
 
 
 def applications_in(signals: Signals, trigger: Trigger, pack: Pack) -> Iterator[Application]:
-    time = signals.time
-    spans = _spans(time, trigger.is_on(signals), _joins(signals[Role.SPEED]))
+    time, is_on = signals.time, trigger.is_on(signals)
+    signals = _without_spikes(signals, np.flatnonzero(is_on))
+    spans = _spans(time, is_on, _joins(signals[Role.SPEED]))
     bounds = [0, *(edge for span in spans for edge in span), len(time)]
     for number, (start, stop) in enumerate(spans):
         first = max(int(time.searchsorted(time[start] - MARGIN)), bounds[2 * number])
@@ -103,6 +105,22 @@ def applications_in(signals: Signals, trigger: Trigger, pack: Pack) -> Iterator[
             on=slice(start - first, stop - first),
             row=start,
         )
+
+
+def _without_spikes(signals: Signals, applied: NDArray[np.intp]) -> Signals:
+    """Only a sample far from the median of five gives way to it, so that peaks and judder keep their size."""
+    channels, some = dict(signals.channels), applied[:: len(applied) // 500 + 1]
+    for role in channels.keys() & {Role.SPEED, Role.TORQUE, Role.PRESSURE, Role.NORMAL_FORCE}:
+        values = channels[role]
+        noise = median(np.abs(values[some] - values[some - 1]))
+        far = max(SPIKE_SHARE * median(np.abs(values[some])), _LEAST_DEVIATIONS * noise)
+        jumps = np.flatnonzero(np.abs(np.diff(values)) > far)
+        rows = np.union1d(jumps, jumps + 1)
+        medians = np.sort(values.take(rows[:, None] + np.arange(-2, 3), mode="clip"))[:, 2]
+        if (is_spike := np.abs(values[rows] - medians) > far).any():
+            channels[role] = values.copy()
+            channels[role][rows[is_spike]] = medians[is_spike]
+    return Signals(channels)
 
 
 def _positive(values: Floats, start: int, stop: int) -> Floats:

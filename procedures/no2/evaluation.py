@@ -118,13 +118,17 @@ def _method(p: ClutchParameters) -> list[Phrase]:
     window, smoothing = (f"{1000 * span.value:g} ms" for span in (p.reading_window, p.peak_window))
     return [
         "Mu is torque / (axial force × effective radius × faces), sample by sample. The axial force is the "
-        "logged one, or else the piston's area times the pressure above its threshold.",
+        "logged one, or else the piston's area times the pressure above its threshold. A spike, which is a "
+        "sample more than a tenth of the usual level from the median of five, is read as that median.",
         "An engagement starts where a line through 5 % and 20 % of the torque's rise reaches zero. It ends "
         "at lock-up, where a line through the last of the speed's fall does. Stop time lies between the two. "
         "Energy is torque × speed integrated over it. Figures per area are of all the rubbing faces.",
         (
-            *(f"Initial µ is the mean over {window} from when the pressure reaches ", p.applied_share),
-            *(f" of its held value. Midpoint µ is the mean over {window} about ", p.midpoint_share),
+            *(
+                f"Initial µ is the mean over {window} from when the pressure reaches ",
+                p.texts["applied_share"],
+            ),
+            *(f" of its held value. Midpoint µ is the mean over {window} about ", p.texts["midpoint_share"]),
             *(" of the initial speed. Endpoint µ is the peak below ", p.endpoint_speed),
             f" before lock-up. Peaks are smoothed over {smoothing}. E/M is endpoint over midpoint.",
         ),
@@ -137,7 +141,7 @@ def _method(p: ClutchParameters) -> list[Phrase]:
                 p.least_sample_rate,
                 " in each engagement, ",
             ),
-            *("and for an energy within ", p.energy_tolerance, " of the flywheel's, ½ I ω²."),
+            *("and for an energy within ", p.texts["energy_tolerance"], " of the flywheel's, ½ I ω²."),
         ),
         (
             f"Breakaway µ is read {p.breakaway_delay.value:g} s after slip starts, and its peak up to ",

@@ -102,6 +102,15 @@ def test_spikes_and_dropouts_do_not_split_or_end_an_engagement(tmp_path):
     assert_answers(evaluated(tmp_path, rows).results["engagements"], slack=1.5)
 
 
+def test_a_spike_is_warned_of_and_is_no_peak(tmp_path):
+    rows = with_gaps()
+    near_lock_up = np.flatnonzero((rows[1] > 0) & (rows[1] < 100 * RPM))[0]
+    rows[2, near_lock_up], rows[2, 300], rows[1, 350] = 2000, 5000, 2000
+    evaluation = evaluated(tmp_path, rows)
+    assert_answers(evaluation.results["engagements"])
+    assert "The torque signal has 2 spikes" in said(evaluation)
+
+
 def test_an_empty_cell_is_counted(tmp_path):
     rows = with_gaps()
     rows[2, 300:303] = np.nan
