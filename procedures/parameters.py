@@ -50,7 +50,7 @@ def amount(
     default: str, description: str, standing: Standing = Standing.LAB, kind: Kind | None = None
 ) -> Parameter[Quantity]:
     """A quantity with a unit. Without `kind`, the default's unit says what it measures."""
-    unit = split_quantity(default)[1]
+    unit = split_quantity(str(default))[1]
     found = kind or _AMBIGUOUS.get(unit) or next((k for k in _USUAL_KINDS if is_unit(unit, k)), None)
     if found is None:
         raise InputError(f'The unit of "{default}" is not known.')

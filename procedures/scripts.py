@@ -16,11 +16,16 @@ from procedures.parameters import Parameters
 from procedures.procedure import Plan, Procedure
 from procedures.registry import built_in
 from procedures.steps.base import Amount, Step, optional_si
+from procedures.steps.clutch import BREAKAWAY, ENGAGEMENT, SLIP
 from procedures.steps.groups import checked_steps
+from procedures.steps.measure import Measure
+from procedures.steps.stop import Halt, Stop
+from procedures.steps.stop_target import STOP
 from procedures.stored_plan import OWN_STANDING, stored_script
 
 # Not j661 or its like: a schedule of the lab's own must not earn a standard's code or verdict.
 EVALUATIONS = ("drag", "stops", "j286")
+_EVALUATION_OF = {STOP: "stops", ENGAGEMENT: "j286", BREAKAWAY: "j286", SLIP: "j286"}
 
 
 @dataclass(frozen=True)
@@ -28,7 +33,7 @@ class OwnProcedure:
     title: str
     schedule: Callable[[Any], Sequence[Step]]
     parameters: type[Parameters]
-    evaluation: str
+    evaluation: str | None
     idle_interval: float | None
 
 
@@ -37,16 +42,18 @@ def own_procedure(
     schedule: Callable[[Any], Sequence[Step]],
     parameters: type[Parameters] = Parameters,
     *,
-    evaluation: str = "drag",
+    evaluation: str | None = None,
     idle_interval: Amount | None = None,
 ) -> OwnProcedure:
     """What a script assigns to `procedure`. `schedule` takes the parameters and returns a list of steps."""
-    if evaluation not in EVALUATIONS:
+    if evaluation is not None and evaluation not in EVALUATIONS:
         raise InputError(
             f'"{evaluation}" is no evaluation for a script. {suggestion(evaluation, EVALUATIONS)}'
         )
     if not (isinstance(title, str) and callable(schedule)):
         raise InputError('Give the title and then the function, as in own_procedure("Hot soak", schedule).')
+    if not (isinstance(parameters, type) and issubclass(parameters, Parameters)):
+        raise InputError("Give the parameters as a class, as in: class Settings(Parameters): ...")
     return OwnProcedure(
         title, schedule, parameters, evaluation, optional_si(idle_interval, TIME, "idle_interval")
     )
@@ -78,7 +85,10 @@ def _script_plan(path: Path, settings: Mapping[str, object] | None) -> Plan[Any]
         steps = checked_steps([returned] if isinstance(returned, Step) else returned or ())
         if not steps:
             raise InputError("its schedule returns no steps. Return a list of them.")
-    evaluating = built_in(own.evaluation)
+        acting = [leaf for step in steps for _, leaf in step.leaves()]
+        _require_halts(acting)
+        evaluation = _evaluation_for(acting, own.evaluation)
+    evaluating = built_in(evaluation)
     procedure = Procedure(
         name=path.name,
         title=own.title,
@@ -88,7 +98,31 @@ def _script_plan(path: Path, settings: Mapping[str, object] | None) -> Plan[Any]
         standing=OWN_STANDING,
         idle_interval=own.idle_interval or evaluating.idle_interval,
     )
-    return Plan(procedure, parameters, steps, script=stored_script(text, own.evaluation, parameters, steps))
+    return Plan(procedure, parameters, steps, script=stored_script(text, evaluation, parameters, steps))
+
+
+def _evaluation_for(steps: Sequence[Step], named: str | None) -> str:
+    """The one that can read these steps. A wrong one would show only once the specimen is spent."""
+    kinds = {wanted.kind for step in steps for wanted in step.expected()}
+    needed = {_EVALUATION_OF[kind] for kind in kinds & _EVALUATION_OF.keys()}
+    if len(needed) > 1:
+        raise InputError("no evaluation reads both stops and a clutch's steps. Write two procedures.")
+    fitting = next(iter(needed), named or "drag")
+    if named not in (None, fitting):
+        raise InputError(f'evaluation="{named}" cannot read its steps. Write evaluation="{fitting}".')
+    return fitting
+
+
+def _require_halts(steps: Sequence[Step]) -> None:
+    """A flywheel coasts for longer than a measurement waits for standstill, and the run would fault."""
+    coasting = False
+    for step in steps:
+        if isinstance(step, Stop | Halt):
+            coasting = isinstance(step, Stop) and step.target.final_speed > 0
+        elif coasting and isinstance(step, Measure):
+            raise InputError(
+                "a snub leaves the flywheel turning. Put Halt() before the Measure that follows."
+            )
 
 
 @contextmanager

@@ -30,17 +30,6 @@ LEVELS = {
     "engagements": 2,
     "cycle": "7 s",
 }
-SCRIPT = """
-from procedures import Breakaway, Engage, Section, Slip, own_procedure
-
-def schedule(p):
-    return [
-        Section("cold", Engage(speed="900 rpm", lining_pressure="600 kPa"), Breakaway(pressure="300 kPa")),
-        Section("slow", Slip(speed="30 rpm", pressure="300 kPa", on="2 s")),
-    ]
-
-procedure = own_procedure("Own clutch test", schedule, evaluation="j286")
-"""
 
 
 def run(folder, procedure, settings, rig="sim:no2", material=None, setup=None):
@@ -179,14 +168,6 @@ def test_j2490_does_not_start_without_the_labs_levels():
 def test_a_bad_table_of_levels_is_refused(settings, message):
     with pytest.raises(InputError, match=message):
         plan_of("j2490", LEVELS | settings)
-
-
-def test_a_labs_script_uses_the_steps(tmp_path):
-    (tmp_path / "own.py").write_text(SCRIPT, encoding="utf-8")
-    _, evaluation = run(tmp_path / "run", tmp_path / "own.py", {})
-    assert evaluation.conformance == "conforming"
-    sections = [evaluation.results[key][0]["section"] for key in ("engagements", "breakaways", "slips")]
-    assert sections == ["cold", "cold", "slow"]
 
 
 def test_exhibits_stay_bounded_however_long_the_test(tmp_path):

@@ -128,22 +128,6 @@ def test_a_stop_that_makes_no_sense_is_refused(step, arguments):
         step(speed="80 km/h", **arguments)
 
 
-def test_a_lab_s_script_is_audited_from_its_recording_alone(tmp_path):
-    script = tmp_path / "own.py"
-    script.write_text(
-        "from procedures import AntiLockStop, Halt, Section, Stop, own_procedure\n"
-        "first = Stop(speed='60 mph', to='20 mph', deceleration='0.3 g', start='60 degC')\n"
-        "second = AntiLockStop(speed='80 km/h', pressure='50 bar', every='20 s')\n"
-        "steps = [Section('warm', first), Section('abs', second, Halt())]\n"
-        "procedure = own_procedure('Own', lambda p: steps, evaluation='stops')\n",
-        encoding="utf-8",
-    )
-    run(tmp_path, {}, script)
-    script.unlink()
-    evaluation = evaluate(tmp_path / "run")
-    assert (evaluation.conformance, figures(evaluation, "section")) == ("conforming", ["warm", "abs"])
-
-
 def test_a_shortened_ak_master_departs_only_by_its_modifications(tmp_path):
     counts = ("green_stops", "burnish_cycles", "characteristic_stops", "recovery_stops", "pressure_steps")
     settings = dict.fromkeys(counts, 1) | {"burnish_stops": 3, "fade_stops": 3, "temperature_steps": 2}

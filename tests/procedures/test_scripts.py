@@ -3,6 +3,11 @@ from pathlib import Path
 
 import pytest
 
+from labstore.errors import InputError
+from procedures import evaluate
+from procedures.running.runner import Runner
+from procedures.scripts import plan_of
+from rig.loading import load_rig
 from tests.commands import call, execute
 
 EXAMPLE = Path(__file__).parents[2] / "docs" / "examples" / "load_steps.py"
@@ -21,6 +26,23 @@ def test_the_guides_example_runs_and_is_audited_without_its_script(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("name", "rig", "count", "sections"),
+    [
+        ("fade_stops.py", "sim:dyno", "stops", ["bedding"] * 3 + ["fade", "anti_lock"]),
+        ("shudder.py", "sim:no2", "engagements", ["bedding", "static", "slip", "slip"]),
+    ],
+)
+def test_the_other_machines_examples_do_so_too(tmp_path, name, rig, count, sections):
+    script = Path(shutil.copy(EXAMPLE.with_name(name), tmp_path))
+    Runner(plan_of(str(script), {count: 1}), load_rig(rig, seed=1)).run(tmp_path / "run")
+    script.unlink()
+    evaluation = evaluate(tmp_path / "run")
+    lists = (evaluation.results.get(key, []) for key in ("stops", "engagements", "breakaways", "slips"))
+    assert [row["section"] for rows in lists for row in rows] == sections
+    assert evaluation.conformance == "conforming"
+
+
+@pytest.mark.parametrize(
     ("old", "new", "complaint"),
     [
         ('on="10 s"', "on=10", "line 13: on: 10 has no unit"),
@@ -29,6 +51,7 @@ def test_the_guides_example_runs_and_is_audited_without_its_script(tmp_path):
         ("    return [\n", "    raise SystemExit\n    return [\n", "line 16: SystemExit"),
         ('evaluation="drag"', 'evaluation="j661"', 'line 23: "j661" is no evaluation'),
         ("procedure = own", "own", "defines no procedure"),
+        ("schedule, Settings,", "schedule, Settings(),", "line 23: Give the parameters as a class"),
         ('"600 N"', '"6 kN"', "beyond the rig's limit"),
     ],
 )
@@ -37,6 +60,40 @@ def test_an_error_in_a_script_names_its_line(tmp_path, old, new, complaint):
     done = call("check", tmp_path / "mine.py", "--rig", "sim:chase")
     assert done.status == 2
     assert complaint in done.err
+
+
+SNUB, ENGAGE = (
+    'Stop(speed="800 rpm", to="300 rpm", pressure="30 bar")',
+    'Engage(speed="9 rpm", pressure="4 bar")',
+)
+WEIGH = 'Measure("mass", "Mass", unit="g")'
+
+
+def plan_with(folder, steps, evaluation=None):
+    text = f"from procedures import *\nprocedure = own_procedure('Own', lambda p: [{steps}], {evaluation=})"
+    (folder / "own.py").write_text(text, encoding="utf-8")
+    return plan_of(str(folder / "own.py"))
+
+
+@pytest.mark.parametrize(
+    ("steps", "evaluation"), [(f"{SNUB}, Halt(), {WEIGH}", "stops"), (ENGAGE, "j286"), (WEIGH, "drag")]
+)
+def test_the_steps_choose_the_evaluation(tmp_path, steps, evaluation):
+    assert plan_with(tmp_path, steps).script["evaluation"] == evaluation
+
+
+@pytest.mark.parametrize(
+    ("steps", "evaluation", "complaint"),
+    [
+        (SNUB, "drag", 'Write evaluation="stops"'),
+        (ENGAGE, "stops", 'Write evaluation="j286"'),
+        (f"{SNUB}, {ENGAGE}", None, "Write two procedures"),
+        (f"Repeat(2, {WEIGH}, {SNUB})", None, "Put Halt"),
+    ],
+)
+def test_a_script_that_would_waste_its_specimen_is_refused(tmp_path, steps, evaluation, complaint):
+    with pytest.raises(InputError, match=complaint):
+        plan_with(tmp_path, steps, evaluation)
 
 
 def test_a_setup_file_cannot_make_a_script_run(tmp_path):
