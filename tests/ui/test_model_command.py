@@ -3,13 +3,19 @@ import subprocess
 import sys
 from io import BytesIO
 
+import numpy as np
 import pytest
 from pypdf import PdfReader
 from pytest import approx
 
 from analysis.models.calculator.calculation import calculate
 from analysis.models.calculator.editing import example_named, examples
+from labstore.errors import InputError
 from labstore.lab import Lab
+from labstore.recording.format import Block, Channel, Manifest, Origin, Status, Stream
+from labstore.recording.writer import RecordingWriter
+from labstore.roles import Role
+from labstore.tomlfile import read_toml
 from tests.commands import call
 from tests.designs import example
 from ui.reports.calculation import calculation_sheet
@@ -99,3 +105,22 @@ def test_every_example_has_a_sheet_with_all_its_signs(name):
 def test_a_brake_needs_no_heavy_import():
     code = "import sys, analysis.models.brakes; sys.exit(bool({'scipy', 'pandas'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_fit_reads_a_recording_from_beside_its_design(tmp_path):
+    roles = (Role.SPEED, Role.TORQUE, Role.CURRENT)
+    channels = tuple(Channel(name=role, unit=role.kind.unit, role=role) for role in roles)
+    manifest = Manifest(origin=Origin.SIMULATED, streams=(Stream(name="rig", rate_hz=1, channels=channels),))
+    speed, current = np.linspace(0, 300, 40), np.tile([6.0, 12.0], 20)
+    torque = 250 * (current / 12) ** 2 * 2 * 70 * speed / (70**2 + speed**2)
+    with RecordingWriter(tmp_path / "run", manifest) as writer:
+        writer.append(Block("rig", np.arange(40.0), np.array([speed, torque, current])))
+        writer.seal(Status.COMPLETE)
+    design = tmp_path / "design.toml"
+    keys = 'type = "eddy_current"\nrated_current = "12 A"\ncurrent = "12 A"\nslip_speed = "70 rad/s"'
+    design.write_text(f'[device]\n{keys}\n[fit]\nsource = "run"', encoding="utf-8")
+    document = call("model", design, "--json").json
+    assert document["results"]["torque_Nm"] == approx(250, rel=1e-4)
+    assert document["warnings"] == ["The curve was fitted to simulated data."]
+    with pytest.raises(InputError, match="cannot be opened here"):
+        calculate(read_toml(design))

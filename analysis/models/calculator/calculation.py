@@ -79,7 +79,7 @@ def calculate(
         "warnings": [text_of(warning) for warning in warnings],
     }
     basis = [
-        Chapter("Inputs", [input_table(design, solution)], own_page=True),
+        Chapter("Inputs", [input_table(design, solution)]),
         Chapter("Method", list(_method(design, parts))),
     ]
     simulated = bool(fitted and fitted.simulated)
