@@ -55,13 +55,16 @@ def schedule(p: G99Parameters) -> Sequence[Step]:
             raise InputError(f"parameter {name}: it must be above zero.")
     speed = Quantity(p.sliding_speed.value / p.track_radius.value, ROTATION)
     duration = Quantity(p.distance.value / p.sliding_speed.value, TIME)
-    return [
-        Measure("pin_end_radius", "Radius of the pin's end", unit="mm"),
-        *_masses("initial"),
-        Section("sliding", Drag(load=p.load, speed=speed, until=Elapsed(duration)), Set(speed="0 rpm")),
-        *_masses("final"),
+    scars_left = [
         Measure("pin_scar_diameter", "Diameter of the flat worn on the pin (0 if there is none)", unit="mm"),
         Measure("track_width", "Width of the groove worn in the disc (0 if there is none)", unit="mm"),
+    ]
+    return [
+        Section(
+            "start", Measure("pin_end_radius", "Radius of the pin's end", unit="mm"), *_masses("initial")
+        ),
+        Section("sliding", Drag(load=p.load, speed=speed, until=Elapsed(duration)), Set(speed="0 rpm")),
+        Section("end", *_masses("final"), *scars_left),
     ]
 
 
