@@ -35,6 +35,7 @@ def measure(scratch: Path) -> Iterator[Figure]:
     script.write_text(SCRIPT.format(SECONDS), encoding="utf-8")
     quick = example("chase").replace('control_rate = "20 Hz"', 'control_rate = "100 Hz"')
     yield from _streaming(scratch, script, quick)
+    yield _looping(scratch, script, quick)
     yield _tripping(scratch, script, quick)
     yield _killing(scratch, script)
 
@@ -55,10 +56,21 @@ def _streaming(scratch: Path, script: Path, wiring: str) -> Iterator[Figure]:
     whole = recording.status == "complete" and kept == due and kept >= SECONDS * RATE
     work = f"{CHANNELS} analog channels and an encoder at {RATE // 1000} kS/s for {SECONDS} s"
     yield Figure(work, f"{kept:,} samples each, {recording.status}", f"{due:,} sent", "none lost", whole)
+    yield _missed("100 Hz loop meanwhile", recording)
+
+
+def _looping(scratch: Path, script: Path, wiring: str) -> Figure:
+    out = scratch / "looping"
+    with Emulator("chase", wiring, scratch / "emulator") as emulator, running(emulator, out, script) as run:
+        run.wait()
+    return _missed("100 Hz loop on the Chase example's own channels", Recording(out))
+
+
+def _missed(work: str, recording: Recording) -> Figure:
     timing = next(event.details for event in recording.events if event.kind == "timing")
     missed, cycles = timing["missed_cycles"], timing["missed_cycles"] + timing["cycles"]
-    measured = f"{missed} missed: {missed / cycles:.2%}"
-    yield Figure("100 Hz loop meanwhile", measured, f"{cycles} cycles", "under 1 %", missed < 0.01 * cycles)
+    holds = recording.status == "complete" and missed < 0.01 * cycles
+    return Figure(work, f"{missed} missed: {missed / cycles:.2%}", f"{cycles} cycles", "under 1 %", holds)
 
 
 def _tripping(scratch: Path, script: Path, wiring: str) -> Figure:

@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any
 
 import grpc
+import numpy as np
 from nidaqmx import constants as ni
 from nidaqmx._stubs import nidaqmx_pb2 as messages
 from nidaqmx.utils import flatten_channel_string, unflatten_channel_string
@@ -133,7 +134,7 @@ class Service:
             else:
                 self._pause(min((due - plant.now) / plant.speed, _NAP) if due < math.inf else _NAP)
         count = min(ready, wanted)
-        samples = self._chassis.take(task, count).tolist()
+        samples = self._chassis.take(task, count)
         return {
             "read_array": samples,
             "samps_per_chan_read": count,
@@ -215,7 +216,7 @@ def serve(chassis: Chassis) -> tuple[int, Callable[[], object]]:
         if method := methods.get(call.name.lower()):
             request, response = (getattr(messages, kind.name) for kind in (call.input_type, call.output_type))
             handlers[call.name] = grpc.unary_unary_rpc_method_handler(
-                partial(_answer, chassis, method, response), request.FromString, response.SerializeToString
+                partial(_answer, chassis, method, response), request.FromString
             )
     server = grpc.server(
         ThreadPoolExecutor(16),
@@ -239,9 +240,20 @@ def _answer(
         if plant.has("lost", chassis.name):
             raise DaqmxError(-201003, "The device cannot be reached.")
         with plant.lock:
-            return response(**(method(request) or {}))
+            fields = method(request) or {}
+        return _encoded(response, fields)
     except DaqmxError as error:
         call.set_trailing_metadata([("ni-error", str(error.code))])
         call.abort(grpc.StatusCode.UNKNOWN, str(error))
     except _RefusalError as error:
         call.abort(*error.args)
+
+
+def _encoded(response: Any, fields: Fields) -> bytes:
+    """Samples go as the bytes that they are: protobuf would take them one Python float at a time."""
+    if not isinstance(fields.get("read_array"), np.ndarray):
+        return bytes(response(**fields).SerializeToString())
+    samples = fields.pop("read_array").astype("<f8").tobytes()
+    # On the wire, packed doubles look like the bytes that the same field of this response holds.
+    packed = messages.ReadDigitalLinesResponse(read_array=samples).SerializeToString()
+    return bytes(response(**fields).SerializeToString() + packed)

@@ -21,6 +21,7 @@ from rig.visa.tables import VisaSpec
 
 RIG, OUTPUTS, FAULTS = "rig.toml", "outputs.json", "faults.txt"
 TICK = 0.02  # s
+FILE_TICK = 0.1  # s
 SLOWEST_PLANT = 100.0  # Hz
 _ADDED = (
     "\n# Added by frictionbench emulate. These ports on this computer stand in for the addresses above.\n"
@@ -81,9 +82,7 @@ class Emulator:
                     self.ports[name], stop = scpi.serve(instrument)
                 running.callback(stop)
             self._publish()
-            threads = [
-                threading.Thread(target=self._repeat, args=(job,), daemon=True) for job in self._jobs()
-            ]
+            threads = [threading.Thread(target=self._repeat, args=job, daemon=True) for job in self._jobs()]
             for thread in threads:
                 thread.start()
                 running.callback(thread.join)
@@ -96,12 +95,12 @@ class Emulator:
     def __exit__(self, *_: object) -> None:
         self._running.close()
 
-    def _jobs(self) -> list[Callable[[], None]]:
-        """Each has a thread, so that no disk can hold up a watchdog."""
-        return [self._keep_time, self._publish, self._take_faults]
+    def _jobs(self) -> list[tuple[Callable[[], None], float]]:
+        """Each with its interval. Each has a thread, so that no disk can hold up a watchdog."""
+        return [(self._keep_time, TICK), (self._publish, FILE_TICK / 2), (self._take_faults, FILE_TICK)]
 
-    def _repeat(self, job: Callable[[], None]) -> None:
-        while not self._done.wait(TICK):
+    def _repeat(self, job: Callable[[], None], interval: float) -> None:
+        while not self._done.wait(interval):
             with suppress(OSError):  # on Windows a reader blocks a replacement; the next try follows at once
                 job()
 

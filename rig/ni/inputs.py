@@ -58,6 +58,9 @@ class ClockedInputs:
         self._reader = AnalogMultiChannelReader(self._task.in_stream)
         self._reader.verify_array_shape = False
         self._encoders = {name: self._encoder(name) for name in inputs if name not in self._analog}
+        self._rows = {name: row for row, name in enumerate(inputs)}
+        self._analog_rows = np.array([self._rows[name] for name in self._analog])
+        self._scaled = [(row, channel) for row, channel in enumerate(inputs.values()) if channel.is_scaled]
         self._ranges = np.array([inputs[name].signal_range for name in self._analog]).T[:, :, None]
         name = stream_name(connection.name, rate, connection.spec.sample_rate)
         self.stream = stream_of(name, self.rate, inputs)
@@ -100,16 +103,16 @@ class ClockedInputs:
         signals = np.empty((len(self._analog), raw_count))
         self._reader.read_many_sample(signals, raw_count, timeout)
         self._check(signals)
-        values = {
-            name: self._inputs[name].value_of(row) for name, row in zip(self._analog, signals, strict=True)
-        }
+        rows = np.empty((len(self._inputs), raw_count))
+        rows[self._analog_rows] = signals
+        for row, channel in self._scaled:
+            rows[row] = channel.value_of(rows[row])
         for name, (_, reader, tachometer) in self._encoders.items():
             ticks = np.empty(raw_count)
             reader.read_many_sample_double(ticks, raw_count, timeout)
-            values[name] = tachometer.speed(-ticks if self._inputs[name].reverse else ticks)
+            rows[self._rows[name]] = tachometer.speed(-ticks if self._inputs[name].reverse else ticks)
         times = self._first_time + np.arange(self._taken, self._taken + count) / self.rate
         self._taken += count
-        rows = np.array([values[name] for name in self._inputs])
         if self._averaged > 1:
             rows = rows.reshape(len(rows), count, self._averaged).mean(axis=2)
         return Block(self.stream.name, times, rows)
