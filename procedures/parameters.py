@@ -34,6 +34,7 @@ class Parameter(Generic[Value]):
     description: str
     standing: Standing
     read: Callable[[str], Value]
+    options: tuple[str, ...] = ()
 
     def __set_name__(self, owner: type, name: str) -> None:
         object.__setattr__(self, "_name", name)
@@ -81,7 +82,7 @@ def choice(options: tuple[str, ...], description: str, standing: Standing = Stan
             raise InputError(f'"{text}" is not known. {suggestion(text, options)}')
         return text
 
-    return Parameter(options[0], description, standing, read)
+    return Parameter(options[0], description, standing, read, options)
 
 
 class Parameters:

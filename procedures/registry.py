@@ -4,7 +4,9 @@ from importlib import import_module
 from typing import Any
 
 from labstore.errors import InputError, suggestion
+from labstore.roles import Role
 from procedures.procedure import Procedure
+from rig.spec import RigSpec
 
 _MODULES = {
     "j661": "procedures.j661.procedure",
@@ -29,3 +31,10 @@ def built_in(name: str) -> Procedure[Any]:
         raise InputError(f'There is no procedure "{name}". {suggestion(name, _MODULES)}')
     procedure: Procedure[Any] = getattr(import_module(_MODULES[key]), key.upper())
     return procedure
+
+
+def usual_procedures(rig: RigSpec) -> list[str]:
+    """Those that suit a rig, judged by what it holds and what its setup describes. Any other may be tried."""
+    if Role.NORMAL_FORCE in rig.loops:
+        return ["j661", "drag"] if "heater" in rig.outputs and "blower" in rig.outputs else ["g99", "drag"]
+    return ["stops", "j2522", "r90"] if "rolling_radius" in rig.setup else ["j286", "m348", "j2490"]

@@ -18,17 +18,27 @@ LONGEST_FRAME = 10.0  # s of test time
 
 def replay(recording: Recording, speed: float) -> Iterator[LiveState]:
     """States in order, each when its time has come."""
-    pacer, frame = Pacer(speed), min(FRAME_TIME * speed, LONGEST_FRAME)
+    pacer = Pacer(speed)
+    for state in states_of(recording, min(FRAME_TIME * speed, LONGEST_FRAME)):
+        pacer.wait_for(state.time)
+        yield state
+
+
+def duration_of(recording: Recording) -> float:
+    streams = recording.manifest.streams
+    return max((float(block.time[-1]) for s in streams for block in recording.blocks(s)), default=0.0)
+
+
+def states_of(recording: Recording, frame: float) -> Iterator[LiveState]:
+    """A state for about every `frame` seconds of the test."""
     sections = [event for event in recording.events if event.kind == "section"]
     starts = [event.time for event in sections]
-    streams = recording.manifest.streams
-    end = max((float(block.time[-1]) for s in streams for block in recording.blocks(s)), default=0.0)
+    streams, end = recording.manifest.streams, duration_of(recording)
     readings: dict[Role, float] = {}
     gauge = MuGauge.of(recording.manifest.setup)
     for time, values in heapq.merge(
         *(_frames(recording, s, frame) for s in streams), key=lambda item: item[0]
     ):
-        pacer.wait_for(time)
         readings = readings | values
         place = bisect_right(starts, time) - 1
         section = sections[place].details["name"] if place >= 0 else ""

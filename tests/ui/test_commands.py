@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from labstore.recording.reader import Recording
-from sample_data import FOLDER, RECIPES, sample
+from sample_data import FOLDER, SAMPLES, sample
 from tests.chase_logs import log, saved, sheet
 from tests.commands import call, execute, spawn, wait_until
 
@@ -18,7 +18,7 @@ def test_demo_prints_the_code_and_writes_the_pdf(tmp_path):
     assert [path.read_bytes()[:5] for path in (tmp_path / "new").iterdir()] == [b"%PDF-"]
 
 
-@pytest.mark.parametrize("name", [name for name in RECIPES if sample(name).is_dir()])
+@pytest.mark.parametrize("name", [name for name in SAMPLES if sample(name).is_dir()])
 def test_every_sample_is_whole_simulated_and_evaluates(name):
     document = call("analyze", sample(name), "--json").json
     assert (document["origin"], document["source"]["status"]) == ("simulated", "complete")

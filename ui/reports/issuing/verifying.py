@@ -15,7 +15,7 @@ from labstore.files import sha256_of
 from labstore.recording.format import EVENTS, MANIFEST, SEAL, STREAM_SUFFIX
 from labstore.recording.reader import Recording
 from procedures.document import strict
-from sample_data import RECIPES, sample
+from sample_data import SAMPLES, sample
 from ui.reports.issuing import signing
 from ui.reports.issuing.composing import compose, evaluate_again
 from ui.reports.issuing.differences import differences
@@ -150,7 +150,7 @@ def _candidates(
     record: Record, source: SourceRecord, place: Path | None, beside: Path | None, moved: Sequence[Path]
 ) -> Iterator[Path | None]:
     if record.state is State.DEMONSTRATION:
-        yield sample(source.name) if source.name in RECIPES else None
+        yield sample(source.name) if source.name in SAMPLES else None
         return
     for path in moved:
         if not path.exists():

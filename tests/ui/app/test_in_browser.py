@@ -1,0 +1,152 @@
+"""The app as an operator meets it, in Chromium."""
+
+from playwright.sync_api import expect
+from pypdf import PdfReader
+
+from labstore.catalogue.reports import list_reports
+from labstore.catalogue.runs import search_runs
+from labstore.kinds import MASS
+from labstore.opening import open_source
+from labstore.recording.reader import Recording
+from rig.remote.client import find_runs
+from tests.chase_logs import log
+from tests.commands import call, wait_until
+from tests.ui.app.browsing import Tab
+from ui.app.logins import add_login
+
+SCRIPT = """
+from procedures import Apply, Measure, own_procedure
+
+apply = Apply(load="300 N", speed="300 rpm", on="30 s")
+procedure = own_procedure("Short", lambda _: [apply, Measure("mass", "Weigh it", unit="g"), apply])
+"""
+MARKUP = "<b>Lot</b> **7** ![x](http://127.0.0.1:9/x.png)"
+
+
+def first_page(pdf):
+    return " ".join(PdfReader(pdf).pages[0].extract_text().split())
+
+
+def test_from_a_sample_to_a_downloaded_pdf(tab):
+    tab.open().click("Open a sample")
+    tab.sees("CONFORMING")
+    tab.click("Report")
+    tab.click("Make the sample's report")
+    pdf = tab.download("Download the PDF")
+    assert "Friction code FF" in first_page(pdf)
+    assert "SIMULATED" in first_page(pdf)
+    assert list_reports().rows == []
+
+
+def test_start_reload_answer_finish_and_issue(tab, home):
+    (home / "procedures").mkdir()
+    (home / "procedures" / "short.py").write_text(SCRIPT)
+    tab.open().choose("Procedure", "short.py")
+    tab.fill("Operator", MARKUP)
+    tab.button("Start the test").dblclick()
+    tab.sees("Weigh it")
+    tab.open()
+    tab.fill("The value", "7.5")
+    tab.click("Hands clear")
+    tab.sees("has no unit")
+    tab.fill("The value", "7.5 g")
+    tab.click("Hands clear")
+    tab.sees("Every step ran")
+    (run,) = find_runs(ended=True)
+    assert open_source(run.run_id).measured("mass", MASS) == [0.0075]
+
+    tab.click("Open the results")
+    tab.sees(MARKUP)
+    tab.click("Report")
+    tab.button("Issue").dblclick()
+    pdf = tab.download("Download the PDF")
+    (issued,) = list_reports().rows
+    assert issued.report.number in first_page(pdf)
+    assert call("verify", pdf).status == 0
+
+
+def test_a_run_outlives_the_app_and_stops_from_any_page(tab, server):
+    tab.open().choose("Speed of the simulation", "Real time")
+    tab.click("Start the test")
+    tab.sees("Elapsed")
+    (run,) = find_runs()
+
+    second = Tab(tab.page.context, server.url).open("?new=1")
+    second.click("Start the test")
+    second.sees(f"is running {run.run_id}")
+    second.page.close()
+
+    tab.click("Pause")
+    tab.sees("PAUSED")
+    tab.click("Resume")
+    wait_until(lambda: run.state()["activity"] == "testing")
+
+    server.kill()
+    tab.sees("STALE")
+    assert run.state()["status"] == "running"
+    server.start()
+    tab.open().sees(run.run_id)
+    expect(tab.page.get_by_text("STALE")).to_be_hidden()
+
+    tab.page.get_by_role("link", name="Models").click()
+    tab.sees("Peak pressure")
+    tab.page.mouse.wheel(0, 3000)
+    expect(tab.button("STOP")).to_be_in_viewport()
+    tab.click("STOP")
+    state = run.wait(90)
+    assert Recording(open_source(run.run_id).path).status == state["status"] == "aborted"
+    assert len(find_runs(ended=True)) == 1
+
+
+def test_importing_a_file_with_decimal_commas_and_saving_its_mapping(tab, home, tmp_path):
+    table = log(interval=1.0).rename(columns={"Load [lbf]": "Kanal 3"})
+    table.to_csv(
+        tmp_path / "Prüfung.csv", sep=";", decimal=",", index=False, encoding="cp1252", float_format="%.2f"
+    )
+    tab.open("importing").upload(tmp_path / "Prüfung.csv")
+    tab.choose("Test", "J661")
+    tab.sees("no column for normal_force")
+    tab.choose("Meaning of Kanal 3", "load")
+    tab.sees("has no unit")
+    tab.fill("Unit of Kanal 3", "lbf")
+    tab.sees("CONFORMING")
+    tab.fill("Save this mapping as", "../old machine")
+    tab.click("Save")
+    tab.sees("Saved.")
+    tab.click("Import it")
+    tab.sees("Raw traces")
+    (run,) = search_runs().rows
+    (mapping,) = (home / "setups").iterdir()
+    for arguments in ([run.id], [tmp_path / "Prüfung.csv", "--setup", mapping]):
+        assert call("analyze", *arguments, "--json").json["results"]["friction_code"] == "FE"
+
+
+def test_dragging_across_a_trace_zooms_to_its_samples(tab):
+    tab.open("runs?run=sample:j661_organic").switch_to("Raw traces")
+    area = tab.page.locator(".nsewdrag").first
+    area.scroll_into_view_if_needed()
+    box, mouse = area.bounding_box(), tab.page.mouse
+    mouse.move(box["x"] + 300, box["y"] + 40)
+    mouse.down()
+    mouse.move(box["x"] + 320, box["y"] + 40, steps=4)
+    mouse.up()
+    times = "document.querySelector('.js-plotly-plot')?._fullData?.[0].x"
+    assert tab.page.wait_for_function(f"() => {times}?.at(-1) - {times}?.[0] < 200")
+
+
+def test_with_a_login_nothing_shows_without_it_and_it_survives_a_reload(tab, server):
+    add_login("night shift", "a long password")
+    server.kill()
+    server.start()
+    tab.open("lab")
+    for password, answer in (("not the password", "do not match"), ("a long password", "Identity and units")):
+        expect(tab.page.get_by_text("The data folder")).to_have_count(0)
+        tab.fill("Name", "night shift")
+        tab.page.locator("input[type=password]").fill(password)
+        tab.click("Sign in")
+        tab.sees(answer)
+    wait_until(
+        lambda: any(cookie["name"] == "frictionbench_session" for cookie in tab.page.context.cookies())
+    )
+    tab.open("lab").click("Sign out")
+    tab.sees("Sign in")

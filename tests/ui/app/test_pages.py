@@ -1,0 +1,191 @@
+"""Every page, empty and full, run by Streamlit's own test harness."""
+
+import re
+from html import unescape
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from labstore.catalogue.calibrations import calibrations_in_force
+from labstore.catalogue.reports import list_reports
+from labstore.catalogue.runs import search_runs
+from labstore.errors import InputError
+from labstore.exhibits import Chart, Scale, Series
+from labstore.kinds import RATIO, TEMPERATURE, UnitSystem
+from labstore.lab import load_lab
+from labstore.recording.reader import Recording
+from procedures.importing import import_test
+from procedures.j661.code import HOT_POINTS, NORMAL_POINTS
+from procedures.registry import built_in_names
+from procedures.running.playback import Playback
+from procedures.steps.groups import section_title
+from sample_data import SAMPLES, sample
+from tests.chase_logs import saved, sheet, true_mu
+from ui.app.charts import figure_of
+from ui.app.logins import add_login, is_right_password
+from ui.app.places import PAGES
+from ui.app.server import server_options
+
+
+def page(name, state=(), **query):
+    app = AppTest.from_string(
+        f"from ui.app.screens.{name} import show_page\nshow_page()", default_timeout=120
+    )
+    app.query_params.update(query)
+    for key, value in dict(state).items():
+        app.session_state[key] = value
+    return app.run()
+
+
+def words(app):
+    assert not app.exception, app.exception[0].stack_trace
+    html = " ".join(element.proto.body for element in app.get("html"))
+    return " ".join(unescape(re.sub(r"<[^>]*>", " ", html)).split())
+
+
+def widget(widgets, label):
+    return next(one for one in widgets if one.label == label)
+
+
+@pytest.fixture
+def lot(tmp_path):
+    """Five imported log sheets of one lot."""
+    for number in range(5):
+        path = saved(sheet(lambda s, t, n=number: true_mu(s, t) + 0.002 * n**2), tmp_path, f"{number}.csv")
+        import_test(path, {"specimen": {"name": f"S{number}", "material": "M", "lot": "L"}}, procedure="j661")
+    return [run.id for run in search_runs().rows]
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_an_empty_page_shows_no_problem(name):
+    shown = words(page(name))
+    assert shown
+    assert "✕" not in shown
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_every_view_of_every_sample(name):
+    run_id = f"sample:{name}"
+    app = page("runs", run=run_id)
+    assert "SIMULATED" in words(app)
+    for tab in [tab.label for tab in app.tabs]:
+        app.session_state[f"view {run_id}"] = tab
+        assert "✕" not in words(app.run()), tab
+
+
+@pytest.mark.parametrize("run_id", ["../..", "/etc", "sample:../tests"])
+def test_an_address_cannot_name_a_path(run_id):
+    assert "There is no run" in page("runs", run=run_id).exception[0].message
+
+
+def test_each_simulated_rig_offers_a_procedure_that_it_can_run():
+    app = page("bench")
+    for place in range(len(app.selectbox(key="rig").options)):
+        app.selectbox(key="rig").select_index(place).run()
+        assert "Every step is within" in words(app)
+        assert len(widget(app.selectbox, "Procedure").options) == len(built_in_names())
+
+
+def test_a_setting_beyond_the_limits_cannot_be_started():
+    app = page("bench")
+    widget(app.text_input, "Load from the baseline on").set_value("500 lbf").run()
+    assert "beyond the rig's limit" in words(app)
+    assert app.button(key="start").disabled
+
+
+def test_runs_are_found_by_search(lot):
+    app = page("runs")
+    app.text_input(key="search").set_value("s3").run()
+    assert re.findall(r"\bS\d\b", words(app)) == ["S3"]
+
+
+def test_a_typed_log_sheet_gives_its_code():
+    typed = {
+        f"{section_title(section)} at {point} °F": "0,35" for section, point in NORMAL_POINTS + HOT_POINTS
+    }
+    assert "Friction code EE" in words(page("importing", {"import": "Type a J661 log sheet", **typed}))
+
+
+def test_five_tests_qualify_and_their_report_is_issued_revised_and_verified(lot):
+    app = page("reports", {"reports": "Five-test qualification"})
+    app.multiselect[0].set_value(lot)
+    app.session_state["reports"] = "Five-test qualification"
+    assert "PASS" in words(app.run())
+    app.button(key="issue qualification").click()
+    app.session_state["reports"] = "Five-test qualification"
+    assert "is ready" in words(app.run())
+    number = list_reports().rows[0].report.number
+
+    app = page("reports", {f"report {number}": "Revise"}, report=number)
+    widget(app.text_input, "Why it is revised").set_value("The approver was missing.")
+    widget(app.button, "Issue the revision").click()
+    app.session_state[f"report {number}"] = "Revise"
+    assert "is ready" in words(app.run())
+    shown = words(page("reports", {f"report {number}": "Verify"}, report=number))
+    assert "SUPERSEDED" in shown
+
+
+def test_lots_are_compared_and_charted(lot):
+    assert "S4" in words(page("compare", {"runs comparison": lot}))
+    assert "Normal µ" in words(page("compare", {"compare": "Control charts", "material trend": ["M"]}))
+
+
+def test_every_example_design_survives_its_form():
+    app = page("models")
+    for place in range(len(app.selectbox[0].options)):
+        app.selectbox[0].select_index(place).run()
+        assert "✕" not in words(app), app.selectbox[0].value
+
+
+def test_the_labs_identity_is_saved():
+    app = page("lab")
+    widget(app.text_input, "The lab's name").set_value("Prüflabor")
+    widget(app.radio, "Units").set_value(UnitSystem.US)
+    widget(app.button, "Save").click().run()
+    assert (load_lab().name, load_lab().units) == ("Prüflabor", "us")
+
+
+def test_a_calibration_is_fitted_and_stored():
+    tab = {"lab": "New calibration"}
+    app = page("lab", tab)
+    widget(app.selectbox, "Input").set_value("normal_force")
+    for label, text in (("Sensor", "Cell 1"), ("Certificate", "C-1"), ("Uncertainty, of reading", "0.2 %")):
+        widget(app.text_input, label).set_value(text)
+    app.text_area[0].set_value("0 N; 0 N\n400 N; 404 N\n800 N; 808 N")
+    app.session_state["lab"] = tab["lab"]
+    widget(app.run().button, "Store this calibration").click()
+    app.session_state["lab"] = tab["lab"]
+    assert "Stored" in words(app.run())
+    assert calibrations_in_force()[0].coefficients == pytest.approx([0, 1 / 1.01], abs=1e-9)
+    assert "Cell 1" in words(page("lab", {"lab": "Sensors and calibrations"}))
+
+
+def test_a_replay_passes_through_the_test_and_ends():
+    playback = Playback(Recording(sample("j661_organic")))
+    playback.advance(600)
+    state = playback.state()
+    assert (state["section"], state["status"]) == ("burnish", "running")
+    assert state["time_s"] == pytest.approx(600, abs=1)
+    playback.advance(1e5)
+    assert playback.state()["status"] == "complete"
+    assert playback.history()["temperature.max"].max() == pytest.approx(344, abs=4)
+    assert "SIMULATED" in words(page("bench", replay="sample:j661_organic"))
+
+
+def test_a_chart_is_in_the_readers_units_and_its_labels_stay_text():
+    series = Series('<a href="x">lot</a>', [100.0], [0.4])
+    (trace,) = figure_of(Chart("", Scale("T", TEMPERATURE), Scale("µ", RATIO), [series]), UnitSystem.US, 300)[
+        "data"
+    ]
+    assert trace["x"] == pytest.approx([212])
+    assert "<" not in trace["name"]
+
+
+def test_it_is_not_served_on_a_network_without_a_login(home):
+    assert server_options("127.0.0.1", 8501, None)["browser.gatherUsageStats"] is False
+    with pytest.raises(InputError, match="needs a login"):
+        server_options("0.0.0.0", 8501, None)
+    add_login("day shift", "a long password")
+    assert server_options("0.0.0.0", 8501, None)["server.address"] == "0.0.0.0"
+    assert "a long password" not in (home / "logins.json").read_text()
+    assert [is_right_password("day shift", word) for word in ("a long password", "")] == [True, False]

@@ -1,0 +1,90 @@
+"""Readouts, progress and traces, the same for a running test and for a replay."""
+
+import secrets
+from collections.abc import Mapping, Sequence
+from typing import Protocol
+
+import numpy as np
+import streamlit as st
+
+from labstore.exhibits import Chart, Fact, Scale, Series, Style
+from labstore.kinds import RATIO, TEMPERATURE, TIME
+from labstore.roles import Role
+from labstore.units import NOT_KNOWN, Floats, format_duration
+from procedures.steps.groups import section_title
+from rig.remote.protocol import Document
+from ui.app import show
+from ui.app.exhibits import show_chart
+
+REFRESH = 1.0  # s
+Columns = Mapping[str, Floats | Sequence[float]]
+
+_MU = Scale("µ", RATIO, span=(0.0, 0.2))
+_TIME = Scale("Time", TIME)
+_TEMPERATURE = Scale("Temperature", TEMPERATURE)
+_STALE = (
+    '<div class="fb-stale" role="alert"><b>STALE: these readings are no longer live</b>'
+    "The test may still be running. Reload the page, or start the app again.</div>"
+)
+
+
+class Feed(Protocol):
+    def state(self, units: str = "si") -> Document: ...
+
+    def recent(self) -> Columns: ...
+
+    def history(self) -> Columns: ...
+
+
+def readouts_html(state: Document, *, live: bool) -> str:
+    """Numbers that are not live are not shown at all."""
+    values = state["readouts"] if live else dict.fromkeys(state["readouts"], NOT_KNOWN)
+    facts = [Fact(name if name == "µ" else name.capitalize(), value) for name, value in values.items()]
+    facts += [Fact("Elapsed", format_duration(state["time_s"]))]
+    facts += [Fact("Time left", format_duration(state["time_left_s"]) if live else None)]
+    section = show.escaped(section_title(state["section"] or ""))
+    return (
+        f'<div class="fb-live" id="live-{secrets.token_hex(4)}">'
+        f'<p class="fb-text"><b>{section} {state["progress"]:.0%}</b> &ensp;{show.escaped(state["step"])}</p>'
+        f'<div class="fb-progress"><div style="width: {state["progress"]:.1%}"></div></div>'
+        f"{show.tiles_html(facts)}{_STALE if live else ''}</div>"
+    )
+
+
+def charts_of(recent: Columns, whole: Columns) -> list[Chart]:
+    def against_time(title: str, columns: Columns, role: Role | None, colour: int) -> Chart:
+        time = columns["time"]
+        series = [
+            Series("µ", time, columns.get("mu", []), Style.POINTS if columns is whole else Style.LINE, 0)
+        ]
+        if role is None:
+            return Chart(title, _TIME, _MU, series)
+        if f"{role}.max" in columns:
+            peaks = columns[f"{role}.min"], Style.BAND, colour, columns[f"{role}.max"]
+            series.append(Series("", time, *peaks, on_right=True))
+        name = role.label.capitalize()
+        series.append(Series(name, time, columns[role], colour=colour, on_right=True))
+        return Chart(title, _TIME, _MU, series, right=Scale(name, role.kind))
+
+    pressing = next(
+        (role for role in (Role.NORMAL_FORCE, Role.PRESSURE, Role.TORQUE) if role in recent), None
+    )
+    heat = Role.TEMPERATURE if Role.TEMPERATURE in whole else None
+    charts = [against_time("Last minute", recent, pressing, 2), against_time("Whole test", whole, heat, 1)]
+    if heat:
+        temperature, mu = np.asarray(whole[heat]), np.asarray(whole["mu"])
+        loaded = np.isfinite(mu)
+        points = temperature[loaded], mu[loaded]
+        series = [
+            Series("So far", *points, Style.POINTS, 0),
+            Series("Latest", points[0][-1:], points[1][-1:], Style.RINGS, 1),
+        ]
+        charts.append(Chart("µ against temperature", _TEMPERATURE, _MU, series))
+    return charts
+
+
+def show_traces(feed: Feed) -> None:
+    charts = charts_of(feed.recent(), feed.history())
+    for column, chart in zip(st.columns(len(charts)), charts, strict=True):
+        with column:
+            show_chart(chart, f"live {chart.title}", height=330)

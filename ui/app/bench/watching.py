@@ -1,0 +1,126 @@
+"""A test in progress, and how it ended."""
+
+import streamlit as st
+
+from rig.remote.client import RunClient
+from rig.remote.protocol import Document
+from ui.app import library, show
+from ui.app.bench.instruments import REFRESH, readouts_html, show_traces
+from ui.app.findings import show_answer
+from ui.app.once import allow_again
+from ui.app.places import go_to
+from ui.app.show import Tone
+
+_ACTIVITIES = {
+    "starting": (Tone.PLAIN, "STARTING", "The sensors are being checked and zeroed."),
+    "paused": (Tone.CAUTION, "PAUSED", "The specimen is unloaded. The audit counts this as an interruption."),
+    "resuming": (Tone.PLAIN, "RESUMING", "The machine is coming back to its setpoints."),
+    "ending": (Tone.PLAIN, "ENDING", "The outputs are being made safe."),
+    "unresponsive": (
+        Tone.BAD,
+        "STALE",
+        "The test's process does not reply, so there are no readings. Use the machine's emergency stop.",
+    ),
+}
+_AFTER_AN_END = {
+    "aborted": "The machine may still be hot or turning. What was recorded is kept, but gets no code.",
+    "faulted": "Check that the machine is safe, and mend the cause before starting a new test. "
+    "Nothing restarts by itself. What was recorded is kept.",
+    "interrupted": "Check at the machine that heater, load and motor are off. What reached the disk is kept.",
+}
+
+
+def show_run(run: RunClient) -> None:
+    state = run.state(show.units())
+    with st.container(horizontal=True, vertical_alignment="center"):
+        simulated = "SIMULATED · " if state["simulated"] else ""
+        show.heading(f"{state['procedure']} on {state['rig']}", f"{simulated}run {run.run_id}")
+        running = state["status"] == "running"
+        command = _pause_button(run, state) if running else _next_steps(run, state)
+    if not running:
+        _show_end(run, state)
+        return
+    if command:
+        with show.problems():
+            (run.resume if state["paused"] else run.pause)()
+            st.rerun()
+    if state["prompt"]:
+        _ask(run, state["prompt"])
+    _show_live(run, _phase(state))
+    show.cautions(state["warnings"])
+
+
+def _pause_button(run: RunClient, state: Document) -> bool:
+    text = "Resume: the machine starts" if state["paused"] else "Pause"
+    return st.button(
+        text,
+        key=f"{text} {run.run_id}",
+        type="primary" if state["paused"] else "secondary",
+        disabled=bool(state["prompt"]),
+    )
+
+
+def _next_steps(run: RunClient, state: Document) -> bool:
+    if state["time_s"] and st.button("Open the results", type="primary"):
+        go_to("runs", run=run.run_id)
+    if state["status"] == "complete" and st.button("Issue the report"):
+        go_to("reports", run=run.run_id)
+    if st.button("New test"):
+        allow_again("start")
+        go_to("bench", new="1")
+    return False
+
+
+def _phase(state: Document) -> tuple[object, ...]:
+    """When this changes, so do the controls, which are outside the part that refreshes."""
+    return state["status"], state["paused"], (state["prompt"] or {}).get("number")
+
+
+@st.fragment(run_every=REFRESH)
+def _show_live(run: RunClient, phase: tuple[object, ...]) -> None:
+    state = run.state(show.units())
+    if _phase(state) != phase:
+        st.rerun()
+    notices = [_ACTIVITIES[state["activity"]]] if state["activity"] in _ACTIVITIES else []
+    notices += [
+        (Tone.CAUTION, "OPEN", f'Close "{name}" before the machine can start.')
+        for name in state["open_contacts"]
+    ]
+    live = state["activity"] != "unresponsive"
+    st.html("".join(show.banner_html(*notice) for notice in notices) + readouts_html(state, live=live))
+    if live:
+        show_traces(run)
+
+
+def _ask(run: RunClient, prompt: Document) -> None:
+    with st.form(f"prompt {run.run_id} {prompt['number']}"):
+        show.banner(Tone.CAUTION, "MEASURE", prompt["text"])
+        values = "The value" if prompt["count"] == 1 else f"{prompt['count']} values, with spaces between,"
+        default = (
+            f"Empty takes the gauge's {prompt['default']}" if prompt["default"] else "Empty: not measured"
+        )
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            typed = st.text_input(
+                show.label(f"{values} and the unit, such as {prompt['unit']}"),
+                key=f"answer {run.run_id} {prompt['number']}",
+                placeholder=default,
+                autocomplete="off",
+            )
+            text = "Hands clear: go on" if prompt["starts_machine"] else "Enter"
+            sent = st.form_submit_button(text, type="primary", key=f"send {run.run_id} {prompt['number']}")
+        if sent:
+            with show.problems():
+                run.answer(prompt["number"], typed)
+                st.rerun()
+
+
+def _show_end(run: RunClient, state: Document) -> None:
+    if state["status"] == "complete":
+        show.banner(Tone.GOOD, "COMPLETE", "Every step ran. The machine may still be hot.")
+        with show.problems():
+            show_answer(library.evaluation_of(run.run_id))
+    else:
+        show.banner(Tone.BAD, state["status"].upper(), state["reason"] or "")
+        show.hint(_AFTER_AN_END[state["status"]])
+    if len(run.history()["time"]):
+        show_traces(run)

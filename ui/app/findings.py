@@ -1,0 +1,48 @@
+"""The answer of a test or of a review, as every page leads with it."""
+
+import streamlit as st
+
+from labstore.exhibits import Fact
+from labstore.recording.format import Origin
+from procedures.evaluation import Evaluation
+from procedures.findings import Conformance
+from procedures.reviews.review import Review
+from ui import wording
+from ui.app import show
+from ui.app.exhibits import show_chapters, show_exhibits
+from ui.app.show import Tone
+
+_TONES = {Conformance.CONFORMING: Tone.GOOD, Conformance.UNCHECKED: Tone.CAUTION}
+
+
+def show_answer(evaluation: Evaluation) -> None:
+    show.tiles(evaluation.findings.headline)
+    conformance, sentence = evaluation.conformance, wording.conformance_sentence(evaluation)
+    banners = [show.banner_html(_TONES.get(conformance, Tone.BAD), conformance.upper(), sentence)]
+    if evaluation.origin is Origin.SIMULATED:
+        banners.append(show.banner_html(Tone.CAUTION, "SIMULATED", "Computed by a model, not measured."))
+    st.html(f'<div class="fb-banners">{"".join(banners)}</div>')
+
+
+def identity_of(evaluation: Evaluation) -> list[Fact]:
+    source = evaluation.source
+    manifest = source.manifest
+    facts = [Fact("Specimen" if key == "name" else key.capitalize(), v) for key, v in source.setup.specimen]
+    facts += [
+        Fact("Started", f"{source.started:%Y-%m-%d %H:%M}" if source.started else None),
+        Fact("Rig", manifest.rig.get("name") if manifest else None),
+        Fact("Operator", manifest.operator if manifest else None),
+    ]
+    return [fact for fact in facts if fact.value]
+
+
+def show_review(review: Review, key: str) -> None:
+    if review.headline:
+        show.tiles(review.headline)
+    for notice in review.notices:
+        show.banner(Tone[notice.tone.name], notice.word, notice.sentence)
+    show_exhibits(review.lead, key)
+    details = st.expander("Details and method", key=f"details-{key}", on_change="rerun")
+    if details.open:
+        with details:
+            show_chapters(review.chapters, f"{key}-details")

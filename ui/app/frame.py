@@ -1,0 +1,64 @@
+"""What surrounds every page: the login, the navigation, the stop button and the last guard against errors."""
+
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, partial
+from importlib import import_module
+from pathlib import Path
+
+import streamlit as st
+
+from labstore.catalogue.log import acting_as
+from labstore.errors import InputError
+from labstore.lab import load_lab
+from ui import palette
+from ui.app import show, signing_in
+from ui.app.places import PAGES
+from ui.app.stopping import show_stop_buttons
+
+_COLOURS = ("ink", "muted", "rule", "panel", "accent", "good", "caution", "bad")
+
+
+@cache
+def _style() -> str:
+    colours = "".join(f"--fb-{name}: {getattr(palette, name.upper())};" for name in _COLOURS)
+    return f"<style>:root {{{colours}}}{Path(__file__).with_name('style.css').read_text('utf-8')}</style>"
+
+
+def show_app() -> None:
+    st.set_page_config(page_title="frictionbench", layout="wide")
+    st.html(_style())
+    pages = {
+        name: st.Page(partial(_show_page, name), title=title, url_path=name, default=name == "bench")
+        for name, title in PAGES.items()
+    }
+    st.session_state["pages"] = pages
+    if not signing_in.is_admitted():
+        st.navigation(list(pages.values()), position="hidden")
+        _guarded(signing_in.show_login_form)
+        return
+    page = st.navigation(list(pages.values()), position="top")
+    with suppress(InputError):  # the Lab page says what is wrong with the file, and Stop must work regardless
+        st.session_state["units"] = load_lab().units
+    with st.container(key="chrome"):
+        signing_in.remember_session()
+        show_stop_buttons()
+    with acting_as(signing_in.signed_in_name()):
+        page.run()
+
+
+def _show_page(name: str) -> None:
+    _guarded(lambda: import_module(f"ui.app.screens.{name}").show_page())
+
+
+def _guarded(page: Callable[[], None]) -> None:
+    try:
+        with show.problems():
+            page()
+    except Exception as error:
+        logging.getLogger(__name__).exception("A page failed")
+        show.problem(
+            f"This page met an error of its own ({type(error).__name__}). A running test is not affected. "
+            "Reload the page. If it happens again, report the message in the terminal that started the app."
+        )

@@ -1,0 +1,161 @@
+"""Reports: issue, find, revise and verify."""
+
+from functools import partial
+
+import streamlit as st
+
+from labstore.catalogue.reports import list_reports, report_pdf, require_report
+from labstore.exhibits import Fact
+from labstore.lab import load_lab
+from procedures.evaluation import judged
+from procedures.reviews.outcome import outcome_of
+from procedures.reviews.qualification import qualify
+from ui.app import issuing, library, rows, show
+from ui.app.exhibits import show_table
+from ui.app.findings import show_answer, show_review
+from ui.app.places import go_to
+from ui.app.show import Tone
+from ui.app.specifications import show_specifications, specification_field
+from ui.app.tabs import show_tabs
+from ui.reports.issuing.prepared import PreparedReport
+from ui.reports.issuing.request import prepare_revision
+from ui.reports.issuing.verifying import verify_report
+from ui.reports.review import specification_in
+
+_COLUMNS = {"Number": 1.2, "Issued": 1.1, "Title": 3.2, "Approved by": 1.2, "State": 1.8}
+
+
+def show_page() -> None:
+    if number := st.query_params.get("report"):
+        _show_issued(number)
+        return
+    views = {
+        "Issue a report": _issue,
+        "Issued reports": _register,
+        "Verify": _verify,
+        "Five-test qualification": _qualify,
+        "Specifications": show_specifications,
+    }
+    show_tabs("reports", views)
+
+
+def _issue() -> None:
+    asked = st.query_params.get("run")
+    runs = library.choices(including=asked)
+    runs = runs if asked is None or asked in runs else {asked: asked} | runs
+    left, right = st.columns([2, 1])
+    first = list(runs).index(asked) if asked else None
+    run_id = left.selectbox("Test", runs, first, runs.__getitem__, placeholder="Choose a run or a sample")
+    with right:
+        inputs = specification_field("issue")
+    if not run_id:
+        show.hint(
+            "Choose the test to report on. Runs appear here when they end, and files when they are imported."
+        )
+        return
+    evaluation = library.evaluation_of(run_id)
+    if specification := specification_in(inputs):
+        evaluation = judged(evaluation, specification)
+    show_answer(evaluation)
+    if evaluation.judgement:
+        show_table(evaluation.judgement.table())
+    if not load_lab().name and not library.is_sample(run_id):
+        show.cautions(["The lab has no name yet, so the report will show none. Enter it on the Lab page."])
+    if earlier := [entry.report.number for entry in list_reports(run_id=run_id, size=5).rows]:
+        show.caption(f"Issued for this test so far: {', '.join(earlier)}.")
+    issuing.show_issuing("specification" if inputs else "evaluation", [run_id], inputs)
+
+
+def _register() -> None:
+    text = st.text_input(
+        "Search", placeholder="Any part of a number, a title or an approver's name", width=420
+    )
+    found = list_reports(text or None, page=rows.page_number("reports", text), size=rows.PAGE_SIZE)
+    if not found.rows:
+        show.hint(
+            "No report matches. Search for less." if text else "None yet. Issue the first on the first tab."
+        )
+        return
+    cells = [
+        [
+            *(entry.report.number, f"{entry.report.issued.astimezone():%Y-%m-%d %H:%M}"),
+            *(entry.report.title, entry.report.approver),
+            f"superseded by {entry.superseded_by}" if entry.superseded_by else entry.state,
+        ]
+        for entry in found.rows
+    ]
+    if (place := rows.chosen_row("reports", _COLUMNS, cells)) is not None:
+        go_to("reports", report=found.rows[place].report.number)
+    rows.show_pager("reports", text, more=found.more)
+
+
+def _show_issued(number: str) -> None:
+    entry, pdf = require_report(number), report_pdf(number)
+    report = entry.report
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show.heading(f"Report {report.number}", report.title)
+        issuing.download_pdf(report.number, pdf)
+    if entry.superseded_by:
+        show.banner(Tone.BAD, "SUPERSEDED", f"Use {entry.superseded_by} in its place.")
+    if report.replaces:
+        show.facts([Fact("Replaces", report.replaces), Fact("Because", report.reason)])
+    views = {
+        "Pages": partial(issuing.show_pages, pdf),
+        "Verify": partial(_show_verification, pdf),
+        "Revise": partial(_revise, report.number),
+    }
+    show_tabs(f"report {number}", views)
+
+
+def _revise(number: str) -> None:
+    show.caption("A revision works the results out anew from the same data, and supersedes this report.")
+    setups = library.files_in("setups", ".toml")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        reason = st.text_input("Why it is revised")
+        setup = st.selectbox("Corrected setup file", setups, index=None, placeholder="The same as before")
+        approver = issuing.approver_field("revision")
+        preview, issue = st.button("Preview"), st.button("Issue the revision", type="primary")
+    prepare = partial(prepare_revision, number, reason, setup=setups.get(setup or ""), approver=approver)
+    subject = repr((number, reason, setup, approver))
+    issuing.show_outcome(subject, prepare, PreparedReport.issue, preview=preview, issue=issue)
+
+
+def _verify() -> None:
+    if upload := st.file_uploader(
+        "The report to check against the lab's records", type="pdf", max_upload_size=200
+    ):
+        _show_verification(upload.getvalue())
+    else:
+        show.hint("Drop a PDF that this lab issued. Its bytes, its data and its results are each checked.")
+
+
+def _show_verification(pdf: bytes) -> None:
+    with st.spinner("Checking the data and recomputing the results…"):
+        verification = verify_report(pdf)
+    number = verification.record.number if verification.record else "This file"
+    show.tiles(
+        [
+            Fact(
+                "Verification",
+                "PASS" if verification.passed else "FAIL",
+                f"{number}: {verification.state or 'no record'}",
+            )
+        ]
+    )
+    tones = {True: Tone.GOOD, False: Tone.BAD, None: Tone.PLAIN}
+    for check in verification.checks:
+        show.banner(tones[check.passed], f"{check.what.capitalize()}:", check.message)
+
+
+def _qualify() -> None:
+    runs = library.choices("j661")
+    chosen = st.multiselect(
+        "Five J661 tests of one lining", runs, format_func=runs.__getitem__, max_selections=5
+    )
+    if len(chosen) < 5:
+        show.hint(
+            f"Choose {5 - len(chosen)} more. SAE J998 judges five complete tests that have no deviation."
+        )
+        return
+    show_review(qualify([outcome_of(library.evaluation_of(run_id)) for run_id in chosen]), "qualification")
+    issuing.show_issuing("qualification", chosen)
