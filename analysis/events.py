@@ -51,6 +51,11 @@ def without_spikes(values: Floats) -> Floats:
     return smooth
 
 
+def noise_of(values: Floats) -> float:
+    """The standard deviation of a channel's noise, from its steps, so that a drift or a jump adds none."""
+    return float(np.median(np.abs(np.diff(values)))) / 0.954 if len(values) > 1 else 0.0
+
+
 def loaded_threshold(load: Floats) -> float:
     """A level that parts loaded rows from idle ones: 15 % of the loads near the top. NaN if none is on."""
     smooth = without_spikes(load[np.isfinite(load)])

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.events import loaded_threshold
 from labstore.roles import Role
 from labstore.signals import Signals
 from labstore.source import Data, Mark, Source
@@ -21,7 +22,10 @@ def load_sliding(source: Source, *others: Role) -> Data:
     if radius and Role.TORQUE in channels:
         channels[Role.FRICTION_FORCE] = channels[Role.TORQUE] / radius
     elif Role.MU in channels and Role.NORMAL_FORCE in channels:
-        channels[Role.FRICTION_FORCE] = channels[Role.MU] * channels[Role.NORMAL_FORCE]
+        load = channels[Role.NORMAL_FORCE]
+        idle = (load <= loaded_threshold(load)) & ~np.isfinite(channels[Role.MU])  # no load, so no mu
+        channels[Role.MU] = np.where(idle, 0.0, channels[Role.MU])
+        channels[Role.FRICTION_FORCE] = channels[Role.MU] * load
     return replace(data, signals=Signals(channels))
 
 

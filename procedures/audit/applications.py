@@ -1,12 +1,21 @@
 """The applications that a log holds, each with the section that it belongs to."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
-from analysis.events import Pulse, find_pulses, loaded_threshold, sample_interval, steady_rows, without_spikes
+from analysis.events import (
+    Pulse,
+    find_pulses,
+    loaded_threshold,
+    runs_of,
+    sample_interval,
+    steady_rows,
+    without_spikes,
+)
 from labstore.roles import Role
 from labstore.signals import Signals
 from labstore.source import Mark
@@ -14,6 +23,7 @@ from labstore.units import Floats
 from procedures.expected import Expected
 
 SHORTEST_APPLICATION = 2.0  # s; anything briefer is a bump, or the tail of the one before
+_LONGEST_TAIL = 5.0  # s
 _ORDINALS = {"1": "first", "2": "second", "3": "third"}
 
 
@@ -72,17 +82,40 @@ def find_applications(signals: Signals, marks: Sequence[Mark], schedule: Sequenc
     time, load = signals.time, signals[role]
     names = {wanted.section for wanted in schedule}
     known = [(mark, name) for mark in marks if (name := section_named(mark.label, names))]
-    cuts = np.array([edge for mark, _ in known for edge in (mark.start, mark.stop)], dtype=np.intp)
     threshold = min(loaded_threshold(load), min(wanted.level for wanted in schedule) / 2)
     shortest = min(SHORTEST_APPLICATION, *((wanted.shortest or np.inf) / 2 for wanted in schedule))
+    edges = [edge for mark, _ in known for edge in (mark.start, mark.stop)]
+    cuts = edges or list(_changes_of_drag(load, threshold, schedule))
+    pulses = find_pulses(time, load, threshold, shortest=shortest, cuts=np.array(cuts, dtype=np.intp))
+    tails = [after for before, after in pairwise(pulses) if _is_tail(load, before, after)]
     applications = []
-    for pulse in find_pulses(time, load, threshold, shortest=shortest, cuts=cuts):
+    for pulse in (pulse for pulse in pulses if pulse not in tails):
         middle = (pulse.rows.start + pulse.rows.stop) // 2
         section = next((name for mark, name in known if mark.start <= middle < mark.stop), "")
         applications.append(Application(pulse, steady_rows(time, load, pulse, settling), section))
     temperature = signals.get(Role.TEMPERATURE)
     smooth = None if temperature is None else without_spikes(temperature)
     return Log(signals, role, smooth, sample_interval(time), applications)
+
+
+def _changes_of_drag(load: Floats, threshold: float, schedule: Sequence[Expected]) -> Iterator[int]:
+    """The rows at which the load went from one scheduled drag's to the next one's without coming off."""
+    for one, other in pairwise(schedule):
+        step = abs(one.level - other.level)
+        if one.is_drag and other.is_drag and step > 0.2 * one.level:
+            for run in runs_of(load > threshold):
+                first, second = (np.abs(load[run] - wanted.level) < step / 10 for wanted in (one, other))
+                if min(first.mean(), second.mean()) > 0.05 and (first | second).mean() > 0.95:
+                    cut = int(np.flatnonzero(first)[-1]) + 1
+                    if not second[:cut].mean() > 0.01:
+                        yield run.start + cut
+
+
+def _is_tail(load: Floats, before: Pulse, after: Pulse) -> bool:
+    """Whether `after` is only the load of `before` dying away, beyond the end of its label."""
+    values = load[after.rows]
+    adjoins = after.rows.start == before.rows.stop
+    return adjoins and after.duration < _LONGEST_TAIL and values[-1] < 0.7 * min(values[0], before.level)
 
 
 def with_sections(log: Log, sections: Sequence[str]) -> Log:

@@ -4,13 +4,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from analysis.events import window_means
+from analysis.events import noise_of, window_means
 from labstore.kinds import TEMPERATURE, TIME
 from labstore.roles import Role
-from labstore.units import Quantity
+from labstore.units import Floats, Quantity
 from procedures.audit.applications import Application, Log
 from procedures.expected import Expected
+
+_NOISE_FACTOR = 3.0  # standard errors by which one window of many may stray through sensor noise alone
 
 
 @dataclass(frozen=True)
@@ -60,11 +63,21 @@ def _held(
     log: Log, application: Application, role: Role, setpoint: float, tolerance: float, window: float
 ) -> Iterator[Miss]:
     rows = application.steady
-    times, means = window_means(log.signals.time[rows], np.abs(log.signals[role][rows]), window)
+    time, values, allowed = log.signals.time[rows], np.abs(log.signals[role][rows]), tolerance * setpoint
+    start = _arrival(time, np.abs(values - setpoint) <= allowed, window)
+    times, means = window_means(time[start:], values[start:], window)
     errors = np.abs(means - setpoint)
-    if len(off := np.flatnonzero(errors > tolerance * setpoint)):
+    noise = _NOISE_FACTOR * noise_of(values) / np.sqrt((len(time) - start) / len(means))
+    is_off_throughout = abs(means.mean() - setpoint) > allowed
+    if len(off := np.flatnonzero(errors > allowed + (0.0 if is_off_throughout else min(noise, allowed)))):
         worst = Quantity(float(means[np.nanargmax(errors)]), role.kind)
         yield Miss(role.label, float(times[off[0]]), worst, Quantity(setpoint, role.kind))
+
+
+def _arrival(time: Floats, in_tolerance: NDArray[np.bool_], window: float) -> int:
+    """The row at which a slow actuator or drive first got there, if that was soon. Otherwise the first."""
+    row = int(np.argmax(in_tolerance))
+    return row if time[row] - time[0] <= min(window, (time[-1] - time[0]) / 2) else 0
 
 
 def _duration(log: Log, application: Application, wanted: Expected) -> Iterator[Miss]:

@@ -13,6 +13,7 @@ from labstore.units import Quantity
 from procedures.audit.alignment import align, sections_from_signals
 from procedures.audit.applications import Application, Log, find_applications, with_sections
 from procedures.audit.checks import Miss, misses_of, ran_its_course, rest_miss
+from procedures.audit.warming import warming_before
 from procedures.expected import Expected
 from procedures.findings import Deviation
 from procedures.steps.groups import section_title
@@ -31,8 +32,12 @@ def audit(
     schedule: Sequence[Expected],
     *,
     preparation: Collection[str] = (),
+    warmed: str | None = None,
 ) -> Audit:
-    """`preparation` names the sections whose absence makes a test deviating rather than incomplete."""
+    """`preparation` names the sections whose absence makes a test deviating rather than incomplete.
+
+    `warmed` names a section whose starting temperature may be reached under load.
+    """
     log = find_applications(signals, marks, schedule)
     warnings: list[Phrase] = []
     names = list(dict.fromkeys(wanted.section for wanted in schedule))
@@ -41,10 +46,16 @@ def audit(
         if not any(application.section for application in log.applications) or _agrees(log, found):
             log = found
             warnings.append(f"{unlabelled} Sections were found from the load, speed and temperature.")
+    if warmed and (warming := warming_before(log, schedule, warmed)):
+        log = replace(log, applications=[a for a in log.applications if a not in warming])
+        title = section_title(warmed).lower()
+        warnings.append((f"Before the {title} section, load was applied to warm up: ", _how_long(warming)))
     deviations = [*_strays(log, names), *_out_of_order(log, names)]
     last = log.applications[-1].section if log.applications else None
     peak = None
-    for name in names:
+    reached = max((place for place, name in enumerate(names) if log.of(name)), default=-1)
+    never_begun = []
+    for place, name in enumerate(names):
         due = [wanted for wanted in schedule if wanted.section == name]
         if peak is not None:
             due = [wanted for wanted in due if _is_due(log, wanted, peak)]
@@ -53,10 +64,19 @@ def audit(
             peak = max(map(log.peak_temperature, found_here))
         if found_here:
             deviations += _section(log, name, due, is_last=name == last)
+        elif due and place > reached:
+            never_begun.append(name)
         elif due:
-            missing = f"{section_title(name) or 'The test'} is missing: no load was applied in it."
-            deviations.append(Deviation("count", missing, name, unfinished=name not in preparation))
+            deviations.append(_missing([name], unfinished=name not in preparation))
+    if never_begun:
+        deviations.append(_missing(never_begun, unfinished=True))
     return Audit(log, deviations, warnings)
+
+
+def _missing(names: Sequence[str], *, unfinished: bool) -> Deviation:
+    subject = section_title(names[0]) or "The test"
+    message = f"{subject} is missing: no load was applied in it{' or after it' if names[1:] else ''}."
+    return Deviation("count", message, names[0], unfinished=unfinished)
 
 
 def _lacks_labels(log: Log, names: Sequence[str]) -> str | None:
@@ -85,9 +105,19 @@ def _is_due(log: Log, wanted: Expected, peak: float) -> bool:
 
 def _strays(log: Log, names: Sequence[str]) -> Iterator[Deviation]:
     if "" not in names and (strays := log.of("")):
-        total = Quantity(sum(stray.pulse.duration for stray in strays), TIME)
-        message = (f"Load was applied outside the schedule, {_times(len(strays))}, for ", total, " in all.")
-        yield Deviation("count", message, time=strays[0].pulse.start, measured=total)
+        message = ("Load was applied outside the schedule: ", _how_long(strays))
+        yield Deviation("count", message, time=strays[0].pulse.start, measured=_time_under_load(strays))
+
+
+def _time_under_load(applications: Sequence[Application]) -> Quantity:
+    return Quantity(sum(application.pulse.duration for application in applications), TIME)
+
+
+def _how_long(applications: Sequence[Application]) -> Phrase:
+    total = _time_under_load(applications)
+    if len(applications) == 1:
+        return "once, for ", total, "."
+    return f"{len(applications)} times, for ", total, " in all."
 
 
 def _out_of_order(log: Log, names: Sequence[str]) -> Iterator[Deviation]:
@@ -103,22 +133,31 @@ def _section(log: Log, name: str, due: Sequence[Expected], *, is_last: bool) -> 
         yield from _drag(log, name, due[0], is_last=is_last)
         return
     places = list(range(len(found))) if len(found) == len(due) else align(log, found, due) if due else []
-    pairs = [(a, due[place]) for a, place in zip(found, places, strict=False) if place is not None]
+    numbered = enumerate(zip(found, places, strict=False), start=1)
+    pairs = {number: (a, due[place]) for number, (a, place) in numbered if place is not None}
     if len(found) != len(due):
         counts = Quantity(len(due), COUNT), Quantity(len(found), COUNT)
-        message = f"There were {len(found)} applications, where the schedule has {len(due)}."
+        were = "was 1 application" if len(found) == 1 else f"were {len(found)} applications"
+        message = (f"There {were}, where the schedule has {len(due)}.", *_left_out(due, places))
         cut_short = is_last and len(found) < len(due)
         yield Deviation("count", message, name, found[-1].pulse.end, *counts, unfinished=cut_short)
     misses = []
-    for number, (application, wanted) in enumerate(pairs, start=1):
+    for number, (application, wanted) in pairs.items():
         cut_off = _ends_the_log(log, application) and not ran_its_course(log, application, wanted)
         misses += [(number, miss) for miss in misses_of(log, application, wanted, cut_off=cut_off)]
         if cut_off and len(found) >= len(due):
             yield _cut_off(name, application)
-    for number, ((before, wanted), (after, following)) in enumerate(pairwise(pairs), start=1):
-        if following.rest is not None:
-            misses += [(number, miss) for miss in rest_miss(log, before, after, wanted)]
+    for (number, (before, wanted)), (_, (_, following)) in pairwise(pairs.items()):
+        if following.rest is not None:  # up to the next in the log, which may be an extra one
+            misses += [(number, miss) for miss in rest_miss(log, before, found[number], wanted)]
     yield from grouped(name, misses, numbered=len(due) > 1)
+
+
+def _left_out(due: Sequence[Expected], places: Collection[int | None]) -> Iterator[Phrase]:
+    absent = [wanted.at_temperature for place, wanted in enumerate(due) if place not in places]
+    points = [Quantity(at, TEMPERATURE) for at in absent if at is not None]
+    for number, point in enumerate(points, start=1):
+        yield " None was at " if number == 1 else " or ", point, "." if number == len(points) else ""
 
 
 def _drag(log: Log, name: str, wanted: Expected, *, is_last: bool) -> Iterator[Deviation]:
@@ -186,7 +225,3 @@ def _deviation(section: str, run: Sequence[Miss], numbers: Sequence[int]) -> Dev
         *(" (", size, " over)." if worst.size > 0 else " under)."),
     )
     return Deviation(worst.topic, message, section, run[0].time, worst.limit, worst.measured)
-
-
-def _times(count: int) -> str:
-    return "once" if count == 1 else f"{count} times"

@@ -1,8 +1,9 @@
 """J661's plot sheet and tables."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from labstore.exhibits import Cell, Chapter, Chart, Exhibit, Guide, Scale, Series, Style, Table
+from labstore.exhibits import Cell, Chapter, Chart, Exhibit, Guide, Note, Scale, Series, Style, Table
 from labstore.kinds import COUNT, PERCENT, RATIO, TEMPERATURE, TIME
 from labstore.units import Quantity
 from procedures.j661.code import HOT_POINTS, NORMAL_POINTS, UPPER_LIMITS
@@ -12,6 +13,7 @@ from procedures.j661.schedule import CYCLING, FADE_BEFORE, POINTS, celsius
 from procedures.steps.groups import section_title
 
 _DRUM = Scale("Drum temperature", TEMPERATURE, span=(celsius(180), celsius(660)))
+_DRUM_AND_LABELS = replace(_DRUM, span=(celsius(180), celsius(700)))
 
 
 def _mu_axis(readings: Readings) -> Scale:
@@ -29,7 +31,7 @@ def _series(label: str, readings: Sequence[Reading], style: Style, colour: int) 
     return Series(label, [_plotted_at(r) for r in readings], [r.mu for r in readings], style, colour)
 
 
-def fade_chart(readings: Readings, recovery: str, *, half_width: bool = True) -> Chart:
+def _fade_chart(readings: Readings, recovery: str) -> Chart:
     fade = FADE_BEFORE[recovery]
     series = [Series("", *readings.curves[fade], colour=1)] if fade in readings.curves else []
     series += [
@@ -42,11 +44,23 @@ def fade_chart(readings: Readings, recovery: str, *, half_width: bool = True) ->
     ):
         used = [r for point in points if point[0] in (fade, recovery) and (r := readings.at(*point))]
         series += [_series(label, used, style, 7)] if used else []
+    return Chart(f"{section_title(fade)} and recovery", _DRUM, _mu_axis(readings), series, half_width=True)
+
+
+def _fade_charts(readings: Readings) -> list[Chart]:
+    return [
+        _fade_chart(readings, name)
+        for name, fade in FADE_BEFORE.items()
+        if readings.of(fade) or readings.of(name)
+    ]
+
+
+def overview(readings: Readings) -> Chart | None:
+    """The last fade that was run, against the class limits."""
+    if not (charts := _fade_charts(readings)):
+        return None
     limits = [Guide(f"{name} ≤ {limit}", y=limit) for name, limit in UPPER_LIMITS.items() if name != "H"]
-    title = f"{section_title(fade)} and recovery"
-    return Chart(
-        title, _DRUM, _mu_axis(readings), series, guides=() if half_width else limits, half_width=half_width
-    )
+    return replace(charts[-1], x=_DRUM_AND_LABELS, guides=limits, half_width=False)
 
 
 def _cycling_chart(readings: Readings, section: str) -> Chart:
@@ -57,10 +71,10 @@ def _cycling_chart(readings: Readings, section: str) -> Chart:
     return Chart(section_title(section), x, _mu_axis(readings), [curve], half_width=section != "wear")
 
 
-def plot_sheet(readings: Readings) -> Chapter:
-    charts = [fade_chart(readings, recovery) for recovery in FADE_BEFORE]
+def plot_sheet(readings: Readings) -> list[Chapter]:
+    charts = _fade_charts(readings)
     charts += [_cycling_chart(readings, s) for s in ("baseline", "final_baseline", "wear") if readings.of(s)]
-    return Chapter("Plot sheet", charts, own_page=True)
+    return [Chapter("Plot sheet", charts, own_page=True)] if charts else []
 
 
 def _cell(reading: Reading | None) -> Cell:
@@ -92,6 +106,8 @@ def _cycling_table(readings: Readings) -> list[Table]:
     rows: list[list[Cell]] = [[] for _ in range(max(map(len, listed)))]
     columns = []
     for section, found in zip(CYCLING, listed, strict=True):
+        if not found:
+            continue
         columns += [Scale(f"{section_title(section)} {'line' if typed else 'no.'}", COUNT), Scale("µ", RATIO)]
         for place, row in enumerate(rows):
             row.extend([found[place].application, found[place].mu] if place < len(found) else ["", ""])
@@ -112,7 +128,7 @@ def tables(readings: Readings, losses: Mapping[str, Loss]) -> list[Chapter]:
     )
     wear = Table(
         "",
-        [Scale("Measurement"), Scale("Before"), Scale("After"), Scale("Loss"), Scale("Loss", PERCENT)],
+        [*map(Scale, ("Measurement", "Before", "After", "Loss")), Scale("Loss", PERCENT)],
         [
             [
                 loss.label,
@@ -127,4 +143,10 @@ def tables(readings: Readings, losses: Mapping[str, Loss]) -> list[Chapter]:
         "A dash is a measurement that was not taken. A negative loss is swelling or pick-up.",
     )
     exhibits: list[Exhibit] = [_temperature_table(readings), *_cycling_table(readings)]
-    return [Chapter("Readings", exhibits), Chapter("Fade and recovery", [fades]), Chapter("Wear", [wear])]
+    measured = any(loss.before is not None or loss.after is not None for loss in losses.values())
+    unmeasured = Note("", ["No thickness, mass or indicator reading was given."])
+    return [
+        Chapter("Readings", exhibits),
+        Chapter("Fade and recovery", [fades]),
+        Chapter("Wear", [wear if measured else unmeasured]),
+    ]

@@ -15,11 +15,11 @@ from procedures.audit.ending import is_unfinished
 from procedures.audit.schedule import audit
 from procedures.findings import Deviation, Findings
 from procedures.j661.code import HOT_POINTS, NORMAL_POINTS, class_range, decimals_for, letter
-from procedures.j661.exhibits import fade_chart, plot_sheet, tables
+from procedures.j661.exhibits import overview, plot_sheet, tables
 from procedures.j661.figures import Loss, fade_and_recovery, losses, mean_at
-from procedures.j661.readings import Basis, Readings, read_log
+from procedures.j661.readings import Basis, Readings, is_possible, read_log
 from procedures.j661.schedule import FADE_BEFORE, POINTS, PREPARATION, J661Parameters, schedule
-from procedures.j661.sheet import read_sheet
+from procedures.j661.sheet import load_deviations, read_sheet, with_typed_mu
 from procedures.j661.studies import studies_of
 from procedures.procedure import Plan, Procedure
 from procedures.sliding import load_sliding, without_gaps
@@ -40,25 +40,28 @@ METHOD = (
 
 def evaluate_j661(source: Source, plan: Plan[J661Parameters]) -> Findings:
     data = load_sliding(source, Role.TEMPERATURE, Role.SPEED)
+    if Role.TIME not in data.signals:
+        data = with_typed_mu(source, data)
     source.require(data, Role.TEMPERATURE, purpose="J661")
     if Role.MU not in data.signals:
         source.require(data, Role.FRICTION_FORCE, purpose="J661")
     if Role.TIME in data.signals:
         return _evaluate_log(source, data, plan)
     readings, warnings = read_sheet(source, data, plan.parameters)
-    warnings.append("A log sheet shows no load, speed or timing, so the schedule could not be audited.")
-    return _findings(
-        source, data, readings, list(_missing_points(readings, set())), warnings, None, audited=False
-    )
+    warnings.append("A log sheet shows no speed or timing, so the schedule could not be audited.")
+    deviations = [*load_deviations(source, data, plan.parameters), *_missing_points(readings, set())]
+    return _findings(source, data, readings, deviations, warnings, None, audited=False)
 
 
 def _evaluate_log(source: Source, data: Data, plan: Plan[J661Parameters]) -> Findings:
     source.require(data, Role.NORMAL_FORCE, Role.SPEED, purpose="the audit of a J661 log")
     faults = signal_checks(data.signals)
     data = without_gaps(data, (Role.NORMAL_FORCE, Role.FRICTION_FORCE, Role.TEMPERATURE, Role.SPEED))
-    checked = audit(data.signals, data.marks, plan.expected, preparation=PREPARATION)
+    checked = audit(data.signals, data.marks, plan.expected, preparation=PREPARATION, warmed="wear")
     readings = read_log(checked.log, plan.parameters)
     reported = {deviation.section for deviation in checked.deviations if deviation.unfinished}
+    if reported:
+        reported |= {section for section in POINTS if not checked.log.of(section)}
     deviations = [
         *checked.deviations,
         *_long_pauses(checked.log, plan.parameters.longest_pause),
@@ -95,7 +98,7 @@ def _missing_points(readings: Readings, reported: set[str]) -> Iterator[Deviatio
 def _impossible_friction(readings: Readings) -> Iterator[Deviation]:
     """A dead sensor or a wrong unit would otherwise earn a C or an H."""
     for reading in readings.all:
-        if not 0.01 <= reading.mu <= 1.5:
+        if not is_possible(reading.mu):
             message = f"A mu of {reading.mu:.3g} cannot be right. Check the friction sensor and its unit."
             yield Deviation("reading", message, reading.section, reading.time, unfinished=True)
             return
@@ -132,10 +135,8 @@ def _findings(
         audited=audited,
         deviations=deviations,
         warnings=[*warnings, *_substitutions(readings)],
-        overview=fade_chart(readings, "second_recovery", half_width=False)
-        if readings.of("second_fade")
-        else None,
-        chapters=[plot_sheet(readings), *tables(readings, lost)],
+        overview=overview(readings),
+        chapters=[*plot_sheet(readings), *tables(readings, lost)],
         method=METHOD,
     ).joined_by(*studies_of(source, readings, lost, log))
     return replace(findings, chapters=merged(findings.chapters))

@@ -46,6 +46,10 @@ class Readings:
         return next((reading for reading in self.of(section) if reading.point == point), None)
 
 
+def is_possible(mu: float) -> bool:
+    return 0.01 <= mu <= 1.5
+
+
 def is_listed(reading: Reading, last: int) -> bool:
     """Whether the log sheet has a line for it: applications 1, 5, 10 ..., or 1, 10, 20 ... of the wear."""
     number = reading.application

@@ -3,14 +3,40 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from labstore.errors import InputError, suggestion
-from labstore.kinds import TEMPERATURE
+from labstore.kinds import FORCE
 from labstore.roles import Role
 from labstore.source import Data, Source
 from labstore.units import Quantity
 from procedures.audit.applications import section_named
-from procedures.j661.readings import Reading, Readings
+from procedures.findings import Deviation
+from procedures.j661.readings import Reading, Readings, is_possible
 from procedures.j661.schedule import CYCLING, POINTS, PREPARATION, SECTIONS, J661Parameters, celsius
+
+
+def with_typed_mu(source: Source, data: Data) -> Data:
+    """Where a sheet has both, its mu counts and not its force, unless the setup names the force."""
+    if Role.MU in data.signals or Role.FRICTION_FORCE in source.setup.channels:
+        return data
+    typed = source.load(Role.NORMAL_FORCE, Role.MU, Role.TEMPERATURE)
+    return typed if Role.MU in typed.signals and np.isfinite(typed.signals[Role.MU]).any() else data
+
+
+def load_deviations(source: Source, data: Data, p: J661Parameters) -> Iterator[Deviation]:
+    """Of a sheet that gives its load: the worst in each section."""
+    if (load := data.signals.get(Role.NORMAL_FORCE)) is None:
+        return
+    wanted, worst = p.test_load, dict[str, float]()
+    for section, row in _rows(source, data):
+        if abs(load[row] - wanted.value) > abs(worst.get(section, wanted.value) - wanted.value):
+            worst[section] = float(load[row])
+    for section, value in worst.items():
+        if section not in PREPARATION and abs(value / wanted.value - 1) > p.load_tolerance.value:
+            measured = Quantity(value, FORCE)
+            message = ("The load was ", measured, ", where the schedule has ", wanted, ".")
+            yield Deviation("load", message, section, None, wanted, measured)
 
 
 def read_sheet(source: Source, data: Data, p: J661Parameters) -> tuple[Readings, list[str]]:
@@ -37,7 +63,7 @@ def read_sheet(source: Source, data: Data, p: J661Parameters) -> tuple[Readings,
             continue
         temperature = float(signals[Role.TEMPERATURE][row])
         place = f"{source.path}, row {row + 1} of the table ({section})"
-        if not 0 <= mu[row] <= 1.5:
+        if not is_possible(mu[row]):
             raise InputError(f"{place}: a mu of {mu[row]:g} cannot be right. Check the cell and its unit.")
         if section in CYCLING:
             number = len(readings.of(section)) + 1
@@ -65,8 +91,11 @@ def _point(section: str, temperature: float, tolerance: float, place: str) -> in
     for point in POINTS[section]:
         if abs(temperature - celsius(point)) <= tolerance:
             return point
+    if math.isnan(temperature):
+        raise InputError(f"{place}: the temperature is empty. Type the point that the reading belongs to.")
     points = ", ".join(map(str, POINTS[section]))
     raise InputError(
-        f"{place}: {Quantity(temperature, TEMPERATURE)} is none of this section's points ({points} °F). "
-        "Check the temperature and its unit. Type a 10-minute value against the point that it stands for."
+        f"{place}: {temperature * 1.8 + 32:.0f} °F ({temperature:.0f} °C) is none of this section's points "
+        f"({points} °F). Check the temperature and its unit. "
+        "Type a 10-minute value against the point that it stands for."
     )

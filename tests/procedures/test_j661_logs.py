@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from labstore.errors import InputError
+from labstore.exhibits import text_of
 from procedures.evaluation import evaluate
 from procedures.j661.code import letter
 from tests.chase_logs import HOT_MU, NORMAL_MU, log, saved, schedule, sheet, true_mu
@@ -153,6 +154,7 @@ def test_a_sheet_that_lacks_a_point_gets_no_code(judge):
         ("Temperature [F]", 200, "a second reading at 200"),
         ("Temperature [F]", 275, "none of this section's points"),
         ("mu", 41.0, "cannot be right"),
+        ("mu", 0.0, "cannot be right"),
         ("Section", "frist_fade", 'Did you mean "first_fade"'),
     ],
 )
@@ -161,3 +163,69 @@ def test_a_slip_of_the_pen_on_a_sheet_is_named(judge, column, value, complaint):
     table.loc[1, column] = value
     with pytest.raises(InputError, match=complaint):
         judge(table)
+
+
+def test_a_sheet_with_mu_and_a_force_is_read_by_its_mu(judge):
+    table = sheet()
+    table["Friction force [lbf]"] = (table["mu"] * 140).round()
+    assert judge(table).results["hot_mu"] == pytest.approx(HOT_MU)
+
+
+def test_a_sheet_that_shows_a_wrong_load_deviates(judge):
+    table = sheet()
+    table["Load [lbf]"] = np.where(table["Section"] == "second_fade", 120, 151)
+    assert [(d.topic, d.section) for d in judge(table).deviations] == [("load", "second_fade")]
+
+
+@pytest.mark.parametrize("label", ["", "wear", None])
+def test_warming_up_for_the_wear_section_is_a_note(judge, label):
+    rows = schedule()
+    first = next(place for place, row in enumerate(rows) if row[0] == "wear")
+    rows[first - 1 : first - 1] = [["", 20, 417, 0, 198], [label or "", 200, 417, 150, 385]]
+    evaluation = judge(log(rows).drop(columns=["Section"] if label is None else []))
+    assert evaluation.conformance == "conforming"
+    assert "to warm up: once, for 200 s" in text_of(evaluation.warnings[-1])
+
+
+def test_a_wear_section_that_began_cold_is_no_warming_up(judge):
+    rows = schedule()
+    first = next(place for place, row in enumerate(rows) if row[0] == "wear")
+    rows[first - 1][4] = 300
+    assert {d.topic for d in judge(log(rows)).deviations} == {"starting temperature", "temperature"}
+
+
+def test_a_slow_actuator_and_a_noisy_load_cell_are_no_deviation(judge):
+    table = log()
+    forces = ["Load [lbf]", "Friction force [lbf]"]
+    table[forces] = table[forces].ewm(alpha=0.34, adjust=False).mean()
+    table["Load [lbf]"] += np.random.default_rng(0).normal(0, 1.2, len(table))
+    assert judge(table).deviations == []
+
+
+def test_the_reseat_is_found_where_the_load_stayed_on_after_the_burnish(judge):
+    rows = schedule()
+    del rows[1]
+    assert judge(log(rows).drop(columns="Section")).deviations == []
+
+
+def test_an_extra_application_is_one_deviation(judge):
+    rows = schedule()
+    rows[10:10] = rows[10:12]
+    assert [d.topic for d in judge(log(rows, noise=0.2)).deviations] == ["count"]
+
+
+def test_a_recovery_point_that_was_passed_over_is_named(judge):
+    (deviation,) = judge(log(changed("second_recovery", lbf=0))).deviations
+    assert text_of(deviation.message).endswith("None was at 316 °C.")
+
+
+def test_the_sections_after_the_end_of_a_log_are_one_deviation(judge):
+    evaluation = judge(log()[:2000])
+    assert [d.section for d in evaluation.deviations] == ["burnish", "reseat"]
+
+
+def test_mu_may_be_left_empty_while_there_is_no_load(judge):
+    table = log()
+    table["mu"] = table.pop("Friction force [lbf]") / table["Load [lbf]"]
+    evaluation = judge(table)
+    assert (evaluation.conformance, evaluation.warnings) == ("conforming", [])
