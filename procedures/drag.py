@@ -1,6 +1,6 @@
 """Steady sliding of any kind, such as a pin on a disc: mu against time and distance, run-in, steady mu."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,10 +8,11 @@ import numpy as np
 
 from analysis.events import loaded_threshold
 from analysis.running_in import FEWEST_SAMPLES, end_of_running_in
+from analysis.signal_faults import Flags
 from analysis.thinning import thinned
 from labstore.errors import InputError
 from labstore.exhibits import Chapter, Chart, Fact, Guide, Phrase, Scale, Series
-from labstore.kinds import COUNT, DISTANCE, FORCE, RATIO, TEMPERATURE, TIME
+from labstore.kinds import COUNT, DISTANCE, FORCE, RATIO, TEMPERATURE, TIME, Kind
 from labstore.roles import Role
 from labstore.signals import Signals
 from labstore.source import Source
@@ -70,7 +71,7 @@ def evaluate_drag(source: Source, plan: Plan[Any]) -> Findings:
 
     time = signals.time[loaded]
     mu = signals[Role.MU] if load is None else signals[Role.FRICTION_FORCE][loaded] / load[loaded]
-    warnings: list[Phrase] = []
+    warnings = [*_light_loads(load, loaded), *_reversals(mu)]
     if len(mu) and mu.mean() < 0:
         mu = -mu
         warnings.append("Friction was logged as negative. Its sign was reversed.")
@@ -78,7 +79,7 @@ def evaluate_drag(source: Source, plan: Plan[Any]) -> Findings:
     settled = end_of_running_in(mu)
     if settled is None:
         cause = "There are too few samples" if len(mu) < FEWEST_SAMPLES else "Mu was still drifting"
-        warnings.append(f"{cause} to give a steady value.")
+        warnings.append(f"{cause}, so no steady value is given.")
     results = {
         "mean_mu": float(mu.mean()) if len(mu) else None,
         "sd_mu": float(mu.std(ddof=1)) if len(mu) > 1 else None,
@@ -99,7 +100,7 @@ def evaluate_drag(source: Source, plan: Plan[Any]) -> Findings:
         headline=_facts(results, ("Steady µ", "steady_mu", RATIO), ("Mean µ", "mean_mu", RATIO)),
         summary=_facts(
             results,
-            ("Deviation of µ", "sd_mu", RATIO),
+            ("Standard deviation of µ", "sd_mu", RATIO),
             ("Running-in", "run_in_s", TIME),
             ("Time under load", "duration_s", TIME),
             ("Distance", "distance_m", DISTANCE),
@@ -116,14 +117,32 @@ def evaluate_drag(source: Source, plan: Plan[Any]) -> Findings:
     ).joined_by(*steady_studies(source, data, loaded, settled or 0), faults)
 
 
-def _facts(results: dict[str, Any], *wanted: tuple[str, str, Any]) -> list[Fact]:
+def _light_loads(load: Floats | None, loaded: Flags) -> Iterator[Phrase]:
+    """The early steps of a rising load are under the threshold, although the specimen slid in them."""
+    if load is None or not loaded.any():
+        return
+    threshold = loaded_threshold(load)
+    light = int((~loaded & (load > threshold / 5)).sum())
+    if light > max(FEWEST_SAMPLES, 0.05 * loaded.sum()):
+        yield f"{light} rows with a light load, under ", Quantity(threshold, FORCE), ", were left out."
+
+
+def _reversals(mu: Floats) -> Iterator[Phrase]:
+    if len(mu) >= FEWEST_SAMPLES and abs(mu.mean()) < np.abs(mu).mean() / 2:
+        yield (
+            "Friction changes its sign, as in reciprocating motion, so its means say little. "
+            f"The mean size of mu is {np.abs(mu).mean():.3f}."
+        )
+
+
+def _facts(results: dict[str, Any], *wanted: tuple[str, str, Kind]) -> list[Fact]:
     return [
         Fact(label, None if results[key] is None else Quantity(results[key], kind))
         for label, key, kind in wanted
     ]
 
 
-def _distance(signals: Signals, loaded: Any, radius: float | None) -> Floats | None:
+def _distance(signals: Signals, loaded: Flags, radius: float | None) -> Floats | None:
     """The distance slid up to each loaded row."""
     speed = signals.get(Role.SLIDING_SPEED)
     if speed is None and radius and Role.SPEED in signals:
@@ -137,7 +156,7 @@ def _distance(signals: Signals, loaded: Any, radius: float | None) -> Floats | N
 
 
 def _charts(
-    time: Floats, mu: Floats, distance: Floats | None, settled: int | None, signals: Signals, loaded: Any
+    time: Floats, mu: Floats, distance: Floats | None, settled: int | None, signals: Signals, loaded: Flags
 ) -> list[Chart]:
     def chart(title: str, scale: Scale, x: Floats) -> Chart:
         guides = [Guide("end of running-in", x=float(x[settled]))] if settled else []

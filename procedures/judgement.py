@@ -121,7 +121,7 @@ def _may_be_absent(key: ResultKey, results: Mapping[str, Any]) -> bool:
 def _conformance_line(conformance: Conformance, accept_deviations: bool) -> Line:
     passed, remark = {
         Conformance.CONFORMING: (True, ""),
-        Conformance.UNCHECKED: (True, "The data could not be held against a schedule."),
+        Conformance.UNCHECKED: (True, "No schedule was audited."),
         Conformance.INCOMPLETE: (False, "An incomplete test never passes."),
         Conformance.DEVIATING: (
             accept_deviations,

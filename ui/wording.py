@@ -24,15 +24,21 @@ _WITHOUT_SCHEDULE = {
 
 def conformance_sentence(evaluation: Evaluation) -> str:
     count = len(evaluation.deviations)
-    deviations = f"{count} deviation{'' if count == 1 else 's'}"
+    topics = ", ".join(dict.fromkeys(deviation.topic for deviation in evaluation.deviations))
+    deviations = f"{count} deviation{'' if count == 1 else 's'} ({topics})"
     if not evaluation.findings.scheduled and evaluation.conformance in _WITHOUT_SCHEDULE:
         return _WITHOUT_SCHEDULE[evaluation.conformance].format(deviations)
     return {
         Conformance.CONFORMING: "The audit found no deviation from the schedule.",
         Conformance.DEVIATING: f"The test left its schedule: {deviations}. Its results hold only as run.",
-        Conformance.INCOMPLETE: f"The test was not finished, or part of it is missing: {deviations}.",
-        Conformance.UNCHECKED: "The data could not be held against a schedule.",
+        Conformance.INCOMPLETE: f"The test was not finished, or part of it is missing{_where(evaluation)}.",
+        Conformance.UNCHECKED: "No schedule was audited: there is none, or the data do not show it.",
     }[evaluation.conformance]
+
+
+def _where(evaluation: Evaluation) -> str:
+    sections = [d.section for d in evaluation.deviations if d.unfinished and d.section]
+    return f', first in the section "{section_title(sections[0])}"' if sections else ""
 
 
 def deviation_table(evaluation: Evaluation) -> Table:

@@ -18,6 +18,7 @@ from procedures.reviews.exhibits import (
     overlay,
     require_keys,
     simulated_mark,
+    standings,
     tests_tables,
 )
 from procedures.reviews.outcome import Outcome
@@ -103,7 +104,7 @@ def compare(outcomes: Sequence[Outcome], by: Grouping = Grouping.RUN, results: S
     if by is Grouping.RUN:
         remarks += unsound_notice(outcomes)
     judgements = [outcome.judgement for outcome in outcomes if outcome.judgement]
-    method = [METHOD] * (by is not Grouping.RUN) + list(dict.fromkeys(o.standing for o in outcomes))
+    method = [METHOD] * (by is not Grouping.RUN) + standings(outcomes)
     return Review(
         f"Comparison of {by}s",
         outcomes,

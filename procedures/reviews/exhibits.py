@@ -1,6 +1,7 @@
 """The tables and charts that every review of several tests has."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -137,3 +138,13 @@ def _sources_chapter(outcomes: Sequence[Outcome]) -> list[Chapter]:
     ]
     columns = [Scale(label) for label in ("No.", "Test", "Run or file", "Date", "SHA-256 begins")]
     return [Chapter("Sources", [Table("", columns, rows)])]
+
+
+def standings(outcomes: Sequence[Outcome]) -> list[str]:
+    """How far each procedure is confirmed. Where that differs between the tests, it says for which."""
+    numbers = defaultdict(list)
+    for number, outcome in enumerate(outcomes, start=1):
+        numbers[outcome.standing].append(number)
+    if len(numbers) == 1:
+        return list(numbers)
+    return [f"{listed(tests).capitalize()}: {standing}" for standing, tests in numbers.items()]

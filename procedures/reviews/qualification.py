@@ -19,7 +19,14 @@ from procedures.j661.schedule import celsius
 from procedures.judgement import verdict_of
 from procedures.result_keys import ResultKey
 from procedures.reviews import j998
-from procedures.reviews.exhibits import chosen_keys, closing_chapters, figures_table, overlay, tests_tables
+from procedures.reviews.exhibits import (
+    chosen_keys,
+    closing_chapters,
+    figures_table,
+    overlay,
+    standings,
+    tests_tables,
+)
 from procedures.reviews.outcome import Outcome
 from procedures.reviews.review import Notice, Review, Tone, listed, materials_notice
 from procedures.reviews.sameness import why_the_same
@@ -34,10 +41,9 @@ METHOD = (
     "The mean of the five tests' normal µ must be above 0.25, and that of their hot µ above 0.15. The "
     "friction code is that of these two means. At each point of the second fade from 200 to 550 °F, and at "
     "300 and 200 °F in the second recovery, every test must show at least 0.15, and lie no further below "
-    "that point's five-test mean than 20 % of it or 0.050, whichever is more. No reading is too high.",
+    "that point's five-test mean than 20 % of it or 0.050, whichever is more. There is no upper limit.",
     "The unrounded values are judged, by simple acceptance: their uncertainty is not taken into account.",
-    "These rules are those of SAE J998 as Pennsylvania's inspection regulations reprint it. They have not "
-    "been checked against a licensed copy.",
+    "These rules are those of SAE J998 as Pennsylvania's inspection regulations reprint it.",
 )
 
 
@@ -98,7 +104,7 @@ def qualify(outcomes: Sequence[Outcome]) -> Review:
             Chapter("Readings", [_points_table(points), *_wear_table(tests)]),
             *_uncertainty_chapter(budgets),
             *closing_chapters(outcomes),
-            Chapter("Method", [Note("", [*METHOD, outcomes[0].standing])]),
+            Chapter("Method", [Note("", [*METHOD, *standings(outcomes)])]),
         ],
         passed=passed,
     )
@@ -223,7 +229,7 @@ def _verdict(rules: Sequence[_Rule]) -> Notice:
 
 def _unaudited(outcomes: Sequence[Outcome]) -> Iterator[Notice]:
     if numbers := [n for n, o in enumerate(outcomes, start=1) if o.conformance is Conformance.UNCHECKED]:
-        sentence = f"The data of {listed(numbers)} could not be held against J661's schedule."
+        sentence = f"The data of {listed(numbers)} do not show whether J661's schedule was kept."
         yield Notice("UNCHECKED", sentence, Tone.CAUTION)
 
 

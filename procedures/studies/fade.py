@@ -14,8 +14,8 @@ from procedures.findings import Study
 from procedures.studies.common import never_fatal, percent
 
 _DEFINITIONS = (
-    "Depth is the fall from the reference µ to the lowest. Rate is the steepest loss over any 50 K. The "
-    "recovered share is how much of the fall the recovery's last reading made good. Hysteresis is µ on "
+    "Depth is the fall from the reference µ to the lowest. Rate is the steepest loss over any 50 K. Made "
+    "good is the share of that fall which the recovery's last reading won back. Hysteresis is µ on "
     "heating less µ on cooling, averaged over the temperatures that both passed."
 )
 
@@ -59,12 +59,8 @@ def fade_and_recovery(cycles: Sequence[FadeCycle], *, chart: bool = True) -> Stu
         if gain:
             at, change = gain
             caption += [
-                " At ",
-                Quantity(at, TEMPERATURE),
-                f", the hottest that both reached, {cycle.name} has ",
-            ]
-            caption += [
-                f"a µ {abs(change):.3f} {'below' if change < 0 else 'above'} that of {cycles[0].name}."
+                (f" {cycle.name} against {cycles[0].name.lower()}: µ differs by {change:+z.3f} at "),
+                (Quantity(at, TEMPERATURE), ", the hottest that both reached."),
             ]
     columns = [
         Scale(""),
@@ -73,7 +69,7 @@ def fade_and_recovery(cycles: Sequence[FadeCycle], *, chart: bool = True) -> Stu
         Scale("At", TEMPERATURE),
         Scale("Depth", PERCENT),
         Scale("Rate, µ per 100 K", RATIO),
-        Scale("Recovered", PERCENT, 0),
+        Scale("Made good", PERCENT, 0),
         Scale("Hysteresis", RATIO),
     ]
     rows = [_row(cycle, one) for cycle, one in zip(cycles, figures, strict=True)]

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from labstore.exhibits import text_of
 from procedures.evaluation import evaluate
 from procedures.registry import built_in
 from procedures.running.runner import Runner
@@ -39,3 +40,13 @@ def test_a_run_is_audited_against_its_own_settings(tmp_path):
     evaluation = evaluate(tmp_path)
     assert evaluation.conformance == "conforming"
     assert evaluation.results["distance_m"] == pytest.approx(200 * np.pi * 0.2794, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("load", "sign", "note"),
+    [([5.0, 100.0], [1], "100 rows with a light load"), ([50.0, 50.0], [1, -1], "size of mu is 0.400")],
+)
+def test_a_record_that_is_no_steady_sliding_gets_a_note(tmp_path, load, sign, note):
+    load = np.repeat(load, 100)
+    columns = {"Time [s]": range(200), "Load [N]": load, "Friction [N]": 0.4 * load * np.resize(sign, 200)}
+    assert note in text_of(evaluate(saved(pd.DataFrame(columns), tmp_path), "drag").warnings[0])

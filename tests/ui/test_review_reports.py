@@ -1,6 +1,7 @@
 import pytest
 from pypdf import PdfReader
 
+from procedures.licensed import record_check
 from sample_data import sample
 from tests.commands import call
 from tests.sheets import UNCERTAINTY, five_sheets, flat_sheet, written
@@ -72,3 +73,10 @@ def test_folders_are_compared_and_charted(issue, tmp_path):
     spec = written(tmp_path / "spec.toml", SPEC)
     page = issue("trend", old, new, "--baseline", 5, "--spec", spec)[0]
     assert all(words in page for words in ("SIGNALS", "Cpk", "beyond a control limit"))
+
+
+def test_a_qualification_gives_the_labs_check_of_the_procedure(issue, tmp_path):
+    record_check("j661", "SAE J661 (2021)", "QA")
+    text = " ".join(issue("qualify", *five_sheets(tmp_path)))
+    assert "against its copy of SAE J661 (2021)" in text
+    assert "licensed copy" not in text

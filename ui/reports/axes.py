@@ -42,9 +42,14 @@ class Axis:
         start: float,
         length: float,
         spacing: float,
+        headroom: float = 0.0,
     ) -> "Axis":
-        values = np.concatenate([shown(scale.span or (), scale, system), *data])
+        """`headroom` is a share of the data's range that stays free above them."""
+        values = np.concatenate([[], *data])
         values = values[np.isfinite(values)]
+        if headroom and len(values):
+            values = np.r_[values, values.max() + headroom * np.ptp(values)]
+        values = np.r_[values, shown(scale.span or (), scale, system)]
         low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
         if high - low <= 1e-9 * abs(high):
             low, high = low - (abs(low) / 20 or 1), high + (abs(high) / 20 or 1)

@@ -32,7 +32,7 @@ def draw_chart(chart: Chart, system: UnitSystem, width: float, height: float) ->
     def vertical(scale: Scale, on_right: bool) -> Axis:
         own = [s for s in chart.series if s.on_right == on_right]
         data = [shown(v, scale, system) for s in own for v in (s.y, () if s.upper is None else s.upper)]
-        return Axis.around(scale, system, data, _FOOT, plot_height, 17)
+        return Axis.around(scale, system, data, _FOOT, plot_height, 17, headroom=0.03)
 
     x = Axis.around(
         chart.x, system, (shown(s.x, chart.x, system) for s in chart.series), _MARGIN, plot_width, 30
