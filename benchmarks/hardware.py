@@ -30,14 +30,23 @@ range = ["-10 V", "10 V"]
 
 
 def measure(scratch: Path) -> Iterator[Figure]:
+    yield from under_load(scratch)
+    yield _killing(scratch, _script(scratch))
+
+
+def under_load(scratch: Path) -> Iterator[Figure]:
+    """The figures that other work on the computer could spoil: streaming, the loop and the time to trip."""
     keep_threads_prompt()  # as the command `emulate` does
-    script = scratch / "all_on.py"
-    script.write_text(SCRIPT.format(SECONDS), encoding="utf-8")
+    script = _script(scratch)
     quick = example("chase").replace('control_rate = "20 Hz"', 'control_rate = "100 Hz"')
     yield from _streaming(scratch, script, quick)
-    yield _looping(scratch, script, quick)
     yield _tripping(scratch, script, quick)
-    yield _killing(scratch, script)
+
+
+def _script(scratch: Path) -> Path:
+    script = scratch / "all_on.py"
+    script.write_text(SCRIPT.format(SECONDS), encoding="utf-8")
+    return script
 
 
 def _streaming(scratch: Path, script: Path, wiring: str) -> Iterator[Figure]:
@@ -57,13 +66,6 @@ def _streaming(scratch: Path, script: Path, wiring: str) -> Iterator[Figure]:
     work = f"{CHANNELS} analog channels and an encoder at {RATE // 1000} kS/s for {SECONDS} s"
     yield Figure(work, f"{kept:,} samples each, {recording.status}", f"{due:,} sent", "none lost", whole)
     yield _missed("100 Hz loop meanwhile", recording)
-
-
-def _looping(scratch: Path, script: Path, wiring: str) -> Figure:
-    out = scratch / "looping"
-    with Emulator("chase", wiring, scratch / "emulator") as emulator, running(emulator, out, script) as run:
-        run.wait()
-    return _missed("100 Hz loop on the Chase example's own channels", Recording(out))
 
 
 def _missed(work: str, recording: Recording) -> Figure:
