@@ -14,12 +14,12 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from labstore.errors import InputError
+from labstore.exporters.formulas import DEFUSED, FORMULA, inert
 from labstore.files import replacing
 from labstore.importers.columnar import JSON_FORMAT
 from labstore.importers.exported import heading_for
 
 _SHEET_ROWS = 1_048_576
-_FORMULA = r"^(\s*[-=+@]|[\t\r])"
 
 
 @dataclass(frozen=True)
@@ -61,13 +61,12 @@ def write_sheets(path: Path, sheets: Sequence[Sheet], properties: Mapping[str, s
 
 
 def _inert(texts: Any) -> Any:
-    """A spreadsheet runs a cell that begins with one of these, unless an apostrophe comes first."""
-    return pc.replace_substring_regex(texts, _FORMULA, r"'\1")
+    return pc.replace_substring_regex(texts, FORMULA, DEFUSED)
 
 
 def _write_csv(path: Path, sheets: Sequence[Sheet], _: Mapping[str, str]) -> None:
     (sheet,) = sheets
-    headings = _inert(pa.array(sheet.headings)).to_pylist()
+    headings = [inert(heading) for heading in sheet.headings]
     schema = pa.schema(
         [(heading, column.type) for heading, column in zip(headings, sheet.schema, strict=True)]
     )
@@ -101,7 +100,7 @@ def _write_xlsx(path: Path, sheets: Sequence[Sheet], _: Mapping[str, str]) -> No
         if isinstance(value, str):
             made = WriteOnlyCell(page, re.sub("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "?", value))
             made.data_type = "s"
-            if re.match(_FORMULA, value):
+            if re.match(FORMULA, value):
                 made.quotePrefix = True  # so that it stays text when someone edits the cell
             return made
         if isinstance(value, float) and float(f"{value:.16g}") != value:  # openpyxl would drop a digit

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from labstore.errors import InputError
+from labstore.exporters.formulas import inert
 from labstore.files import write_whole
 
 _OPENING = "path,run_id,sha256,".encode("utf-8-sig")
@@ -40,6 +41,4 @@ def write_results(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
 
 
 def _inert(value: object) -> object:
-    """A spreadsheet would run text that looks like a formula."""
-    formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{value}" if formula else value
+    return inert(value) if isinstance(value, str) else value
