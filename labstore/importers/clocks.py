@@ -85,7 +85,7 @@ def _with_dates(seconds: Floats, dates: Cells, refusal: Refusal) -> Floats:
     coded = dates.words.dictionary_encode()
     readings = []
     for day_first in (True, False):
-        days = np.array([_day(text, day_first) for text in coded.dictionary.to_pylist()], dtype=float)
+        days = np.array([day_number(text, day_first) for text in coded.dictionary.to_pylist()], dtype=float)
         readings.append(seconds + _DAY * dates.by_word(days[np.asarray(coded.indices)], np.nan))
 
     def faults(reading: Floats) -> tuple[int, bool, float]:
@@ -99,7 +99,8 @@ def _with_dates(seconds: Floats, dates: Cells, refusal: Refusal) -> Floats:
     return best
 
 
-def _day(text: str, day_first: bool) -> float:
+def day_number(text: str, day_first: bool) -> float:
+    """NaN if it is no date."""
     numbers = re.findall(r"\d+", text)
     with suppress(ValueError, OverflowError):
         if name := re.search("[a-z]{3}", text.lower()):

@@ -3,12 +3,15 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 
 from labstore.errors import InputError
 from labstore.importers import limits
+from labstore.importers.clocks import CLOCK, DATE, holds
+from labstore.importers.dates import moment_in
 from labstore.importers.exported import keep_standing, restored
 from labstore.importers.formats import read_file
 from labstore.importers.held import HeldRecording, Imported, ReadColumn, Samples, with_imported
@@ -59,12 +62,13 @@ def _converted(columns: ColumnMap, *, everything: bool) -> HeldRecording:
         read += _others(columns, [column.found for column in read])
     section, labels = _sections(columns, imported)
     used = [t for t in file.tables if any(f.table is t for f in (section, *(c.found for c in read)) if f)]
-    timelines = {}
+    timelines, started = {}, file.started
     for table in used or file.tables[:1]:
         if found := time_column(columns, table):
             changes = [row for row, _ in labels] if section and section.table is table else []
             timelines[table] = timeline_of(columns, found, changes)
             _note_time(imported, table, timelines[table])
+            started = _first_moment(found) or started
     timed = bool(timelines)
     if not timed:
         table = next((c.found.table for c in read if c.channel.role), None) or max(file.tables, key=len)
@@ -82,9 +86,17 @@ def _converted(columns: ColumnMap, *, everything: bool) -> HeldRecording:
             streams.append(Stream(name=name, rate_hz=rate, channels=tuple(column.channel for column in own)))
             samples[name] = Samples(timeline.time, [column.values[timeline.rows] for column in own])
     manifest = Manifest(origin=Origin.IMPORTED, streams=tuple(streams), setup=columns.setup.typed)
-    return HeldRecording(
-        file.path, with_imported(manifest, imported.model_copy(update={"timed": timed})), samples, events
-    )
+    imported = imported.model_copy(update={"timed": timed, "dated": started is not None})
+    manifest = with_imported(manifest, imported, started=started or manifest.started)
+    return HeldRecording(file.path, manifest, samples, events)
+
+
+def _first_moment(time: Found) -> datetime | None:
+    if not holds(time.column.cells, CLOCK):
+        return None
+    clock = time.column.cells.text(0)
+    dates = [column.cells.text(0) for column in time.table.columns if holds(column.cells, DATE)]
+    return moment_in(f"{clock} {dates[0]}" if len(dates) == 1 else clock)
 
 
 def _roles(columns: ColumnMap, imported: Imported) -> Iterator[_Column]:

@@ -13,6 +13,7 @@ import pyarrow.csv
 from labstore.errors import InputError
 from labstore.importers import limits
 from labstore.importers.builder import CUT_SHORT, THREADS, TableBuilder
+from labstore.importers.dates import moment_above
 from labstore.importers.grid import Grid, grid_of_text
 from labstore.importers.headings import is_familiar, read_heading, role_of
 from labstore.importers.layout import SAMPLE_ROWS, Start, Use, find_start, shape_of
@@ -48,7 +49,8 @@ def read_delimited(path: Path, options: FileOptions, encoding: str) -> RawFile:
     if (table := builder.table(decimal)) is None:
         raise InputError(f"{path}: no whole row of numbers was found. Export the log from the machine again.")
     details = {"encoding": encoding, "separator": SEPARATORS[separator], "decimal": decimal or "not shown"}
-    return RawFile(path, "text", [table], details, dict(builder.left_out), warnings)
+    started = moment_above(sample, start.row)
+    return RawFile(path, "text", [table], details, dict(builder.left_out), warnings, started=started)
 
 
 def _skipping(parts: Iterator[bytes], lines: int) -> Iterator[bytes]:
@@ -67,7 +69,10 @@ def _separator(head: bytes) -> str:
     if told := re.match(rb'"?sep=([\t;|,])', head, re.IGNORECASE):
         return told[1].decode()
     lines = head.split(b"\n", SAMPLE_ROWS)[:SAMPLE_ROWS]
-    text = b"\n".join(lines[:60] + lines[60 :: len(lines) // 200 + 1])
+    # In runs: every nth line might be the same line of each step's own header.
+    text = b"\n".join(
+        lines[:60] + [line for n, line in enumerate(lines[60:]) if n % (len(lines) // 5 + 1) < 40]
+    )
     scores = {separator: _rows_of_numbers(text, separator) for separator in SEPARATORS}
     return next(separator for separator, score in scores.items() if score >= 0.6 * max(scores.values()))
 

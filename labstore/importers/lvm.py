@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from datetime import date
+from dataclasses import dataclass, field
+from datetime import date, datetime
 from pathlib import Path
 
 import numpy as np
 
 from labstore.errors import InputError
 from labstore.importers import limits
+from labstore.importers.builder import CUT_SHORT
+from labstore.importers.dates import moment_in
 from labstore.importers.grid import Content, Grid, grid_of_text
 from labstore.importers.headings import read_channel
 from labstore.importers.numbers import read_numbers
@@ -20,6 +22,8 @@ from labstore.units import Floats
 
 SIGNATURE = "LabVIEW Measurement"
 _X = "X_Value"
+_END = "***End_of_Header***"
+_OPENINGS = (SIGNATURE, "Channels", "Notes")  # other text among the samples opens no header
 
 
 @dataclass
@@ -35,6 +39,8 @@ class _Reader:
         self.channels: dict[tuple[str, int], _Channel] = {}
         self.header: dict[str, list[str]] = {}  # the latest row that began with each word
         self.has_time = True
+        self.started: datetime | None = None
+        self.stray_lines = 0  # such as the rest of a comment
         self._rows = 0  # of this segment
         self._first_start: float | None = None
         self._in_header, self._in_special = True, False
@@ -52,14 +58,23 @@ class _Reader:
             if cells[0] in ("***Start_Special***", "***End_Special***"):
                 self._in_special = "Start" in cells[0]
             elif not self._in_special:
-                if not self._in_header and cells[0] not in (_X, "Channels", "Notes") and _is_data(grid, row):
-                    raise self._refusal(
-                        grid.lines[row], f'"{cells[0][:60]}" is not a number. Correct the cell.'
-                    )
-                self.header[cells[0]] = cells
-                self._in_header = cells[0] not in (_X, "***End_of_Header***")
-                self._rows = 0 if cells[0] == "Channels" else self._rows
+                self._add_text(cells, int(grid.lines[row]))
         self._add_rows(grid, done, len(grid))
+
+    def _add_text(self, cells: list[str], line: int) -> None:
+        key = cells[0]
+        if self._in_header or key in (*_OPENINGS, _X, _END):
+            self.header[key] = cells
+            self._in_header = key not in (_X, _END)
+            self._rows = 0 if key == "Channels" else self._rows
+            if key == _END and not self.channels:  # the first segment's overrules the file's
+                self.started = moment_in(f"{self.setting('Date')} {self.setting('Time')}") or self.started
+        elif key.startswith(("Test_", "UUT_")):  # these come first in a segment's header
+            self._in_header = True
+        elif not np.isnan([_number(cell) for cell in cells]).all():
+            raise self._refusal(line, f'"{key[:60]}" is not a number. Correct the cell.')
+        else:
+            self.stray_lines += 1
 
     def _add_rows(self, grid: Grid, start: int, stop: int) -> None:
         if start == stop or self._in_header or self._in_special:
@@ -124,19 +139,17 @@ class _Reader:
 def read_lvm(path: Path, encoding: str) -> RawFile:
     reader, line, separator, cut = _Reader(path), 1, "\t", 0
     for piece in pieces(path, encoding):
-        if line == 1 and re.search(rb"^Separator,", piece, re.MULTILINE):
-            separator = ","
+        if line == 1 and (told := re.search(rb"^Separator([,;])", piece, re.MULTILINE)):
+            separator = told[1].decode()
         whole = _without_cut_line(piece)
         cut += len(whole) < len(piece)
         grid = grid_of_text(whole, separator, line, quotes=False)
         reader.add(grid)
         line += len(grid)
-    found = RawFile(path, "lvm", tables_of(reader.waveforms()), {"encoding": encoding})
-    if cut:
-        return replace(
-            found, rows_left_out={"cut short": 1}, warnings=["Left out as cut short: the last line."]
-        )
-    return found
+    left_out = {reason: n for reason, n in ((CUT_SHORT, cut), ("text", reader.stray_lines)) if n}
+    warnings = [f"Left out as {CUT_SHORT}: the last line."] if cut else []
+    tables = tables_of(reader.waveforms())
+    return RawFile(path, "lvm", tables, {"encoding": encoding}, left_out, warnings, started=reader.started)
 
 
 def _without_cut_line(piece: bytes) -> bytes:
@@ -145,13 +158,6 @@ def _without_cut_line(piece: bytes) -> bytes:
     ends = [re.split(rb"[.,]", line.rstrip(b"\t,\r"))[-1] for line in (*above[-1:], last)]
     is_cut = re.fullmatch(rb"[-+\d.,eE\t]+", last) and re.fullmatch(rb"[-+\deE]+", ends[0])
     return piece[: -len(last)] if is_cut and (len(ends[-1]) != len(ends[0]) or b"\t" in ends[-1]) else piece
-
-
-def _is_data(grid: Grid, row: int) -> bool:
-    return (
-        bool(grid.rows(row, row + 1).count(Content.NUMBER)[0])
-        and not grid.row(row)[0].replace("_", "").isalpha()
-    )
 
 
 def _number(text: str) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 
 from labstore.errors import InputError
 from labstore.importers import limits
+from labstore.importers.dates import if_set
 from labstore.importers.headings import read_channel
 from labstore.importers.table import Heading, RawFile
 from labstore.importers.waveforms import Waveform, cells_of, tables_of
@@ -30,7 +31,8 @@ def read_mdf(path: Path) -> RawFile:
         sizes = [(len(group.channels), group.channel_group.cycles_nr) for group in document.groups]
         limits.check_table(path, sum(count for count, _ in sizes), sum(count * rows for count, rows in sizes))
         waveforms = [waveform for number in range(len(sizes)) for waveform in _group(document, number)]
-        return RawFile(path, "mdf", tables_of(waveforms), {"version": str(document.version)})
+        details, started = {"version": str(document.version)}, if_set(document.header.start_time)
+        return RawFile(path, "mdf", tables_of(waveforms), details, started=started)
 
 
 def _opened(path: Path, reader: Any, file: BinaryIO) -> Any:

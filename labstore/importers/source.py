@@ -30,10 +30,11 @@ _LEAST_MU = 0.001
 @dataclass(frozen=True)
 class ImportedSource(Source):
     imported: Imported | None = None
+    tested: datetime | None = None
 
     @property
     def started(self) -> datetime | None:
-        return super().started if self.imported and self.imported.dated else None
+        return self.tested
 
     def missing(self, role: Role, purpose: str) -> InputError:
         error = Source.missing(replace(self, manifest=None), role, purpose)
@@ -60,6 +61,7 @@ def source_of(recording: Recording, setup: Mapping[str, Any]) -> Source:
     changes: dict[str, Any] = {
         "loader": partial(_load, source.loader, imported),
         "chunker": None,
+        "tested": recording.manifest.started if imported.dated else None,
         "tracer": source.tracer if imported.timed else None,
         "offered": imported.offered or source.offered,
     }

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
@@ -156,6 +157,7 @@ class RawFile:
     sheets: Sequence[str] = ()
     question: str = ""  # what the setup file must settle before the tables may be used
     properties: Mapping[str, str] = field(default_factory=dict)
+    started: datetime | None = None
 
     @property
     def columns(self) -> list[RawColumn]:

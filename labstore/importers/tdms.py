@@ -1,6 +1,7 @@
 """NI TDMS files. npTDMS applies the scaling, and reads as much of a cut file as there is."""
 
 import logging
+from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from nptdms import TdmsFile
 from nptdms.log import log_manager
 
 from labstore.importers import limits
+from labstore.importers.dates import if_set
 from labstore.importers.headings import read_channel
 from labstore.importers.table import Heading, RawFile
 from labstore.importers.waveforms import Waveform, cells_of, tables_of
@@ -45,6 +47,7 @@ def read_tdms(path: Path) -> RawFile:
             time = times(first, float(own["wf_increment"]), len(cells))
         heading = read_channel(channel.name, unit, channel.group_name)
         waveforms.append(Waveform(heading, cells, time, Heading("time", "time", time_unit)))
+    first_start = min(starts).astype("datetime64[s]").item() if starts else None
     cut = document.file_status.incomplete_final_segment
     return RawFile(
         path,
@@ -52,6 +55,7 @@ def read_tdms(path: Path) -> RawFile:
         tables_of(waveforms, cut=cut),
         warnings=["The file was cut short, so its last samples are missing."] if cut else [],
         properties={name: str(value) for name, value in document.properties.items()},
+        started=if_set(first_start.replace(tzinfo=UTC)) if isinstance(first_start, datetime) else None,
     )
 
 

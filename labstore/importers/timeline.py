@@ -72,8 +72,9 @@ def timeline_of(columns: ColumnMap, found: Found, changes: Sequence[int]) -> Tim
         shifts = np.zeros(len(time))
         shifts[back] = interval - steps[back - 1]
         time = np.maximum.accumulate(time + np.cumsum(shifts))
+        often = f"{len(back)} times, first" if len(back) > 1 else "once,"
         warnings.append(
-            f"Time starts again {len(back)} times, first at {place_of(int(starts[0]))}. The parts "
+            f"Time starts again {often} at {place_of(int(starts[0]))}. The parts "
             "were joined end to end, so any pause between them is not known."
         )
     if interval > _LONGEST_INTERVAL:

@@ -14,6 +14,7 @@ import openpyxl
 from labstore.errors import InputError, suggestion
 from labstore.importers import limits
 from labstore.importers.builder import TableBuilder
+from labstore.importers.dates import moment_above
 from labstore.importers.grid import Grid, grid_of_values
 from labstore.importers.headings import is_familiar, plain
 from labstore.importers.layout import SAMPLE_ROWS, Start, find_start
@@ -66,6 +67,7 @@ def read_workbook(path: Path, options: FileOptions, expected: Sequence[str]) -> 
         [*builder.warnings(), *remarks],
         names,
         question if likely[1:] else "",
+        started=moment_above(sample, start.row),
     )
 
 

@@ -1,6 +1,7 @@
 """The report of one test, for any procedure."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -95,10 +96,15 @@ def _specimen_facts(evaluation: Evaluation) -> list[Fact]:
     specimen = source.setup.specimen.model_dump()
     facts = [Fact("Specimen", specimen.pop("name") or NOT_GIVEN)]
     facts += [Fact(key.capitalize(), value) for key, value in specimen.items() if value]
-    facts.append(Fact("Test date", f"{source.started:%Y-%m-%d %H:%M %z}" if source.started else NOT_GIVEN))
+    facts.append(Fact("Test date", _moment(source.started) if source.started else NOT_GIVEN))
     if source.manifest and source.manifest.rig.get("name"):
         facts.append(Fact("Rig", source.manifest.rig["name"]))
     return [*facts, Fact("Data", wording.ORIGINS[evaluation.origin])]
+
+
+def _moment(moment: datetime) -> str:
+    """A data file may give no time zone, or only the day."""
+    return f"{moment:%Y-%m-%d %H:%M %z}".removesuffix(" 00:00 ").strip()
 
 
 def _audit(evaluation: Evaluation) -> Chapter:

@@ -131,3 +131,13 @@ def test_inspect_gives_a_channel_in_its_own_unit(tmp_path):
     path = written(tmp_path, tdms([("g", "Hub  (left)", [1.5, 2.0], {"wf_increment": 0.01})]))
     wanted = {"name": "Hub  (left)", "group": "g", "unit": None, "samples": 2, "first": 1.5, "rate_Hz": 100}
     assert wanted.items() <= describe(path)["channels"][0].items()
+
+
+@pytest.mark.parametrize("separator", ["\t", ";"])
+def test_lvm_goes_on_after_a_comment_of_two_lines(read, separator):
+    text = (
+        "LabVIEW Measurement\nSeparator\tTab\n***End_of_Header***\nX_Value\tLoad (N)\tComment\n"
+        "0\t50\tpad\nchanged\n1\t51\nTest_Name\tB\nChannels\t1\n***End_of_Header***\n2\t52\n"
+    )
+    data = read(text.replace("\t", separator))
+    assert (values(data, "normal_force"), data.rows_left_out) == ([50, 51, 52], {"text": 1})
