@@ -1,10 +1,12 @@
 """From what a user names (a recording's folder, a run's id or a data file) to a source."""
 
+import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from labstore.catalogue.locating import run_folder
+from labstore.catalogue.locating import is_run_id, run_folder
 from labstore.errors import InputError
 from labstore.home import recordings_folder
 from labstore.importers.conversion import read_recording
@@ -17,7 +19,12 @@ from labstore.source import Source
 from labstore.tomlfile import read_toml, validate
 
 SetupGiven: TypeAlias = str | Path | Mapping[str, Any] | None
-"""A setup file's path, or its tables."""
+"""A setup file's path, or its tables. Only a file's may name another source by path: pass uploads as tables."""
+
+BY_ID_ONLY = (
+    "A setup that is kept in a recording or an export can name another run only by its id. "
+    "Name it so, or give the setup file with --setup."
+)
 
 _ABOUT_READING = ("file", "channels", "constants", "rolling_radius")
 
@@ -42,8 +49,31 @@ def open_source(name: str | Path, setup: SetupGiven = None) -> Source:
     """Open a recording or a data file, with a setup where the data cannot speak for itself."""
     path, tables = locate(name), setup_tables(setup)
     if path.is_dir():
-        return source_of(open_recording(path, tables), tables)
-    return file_source(path, validate(Setup, tables, "setup"))
+        source = source_of(open_recording(path, tables), tables)
+    else:
+        source = file_source(path, validate(Setup, tables, "setup"))
+    return replace(source, reference=reference_path(path, setup))
+
+
+def reference_path(source: Path, setup: SetupGiven) -> Path | None:
+    """A setup that came inside a recording, an export or a PDF may be anyone's, and so leads to no path."""
+    if not isinstance(setup, str | Path):
+        return None
+    name = validate(Setup, setup_tables(setup), setup).reference
+    return next(filter(os.path.exists, (source.parent / name, Path(name))), None) if name else None
+
+
+def find_reference(source: Source) -> Path | None:
+    """Where the other test is that a source's setup names, if it names one and that can be found."""
+    name = source.setup.reference
+    return (source.reference or run_folder(name)) if name else None
+
+
+def stored_setup_warnings(setup: Setup) -> list[str]:
+    """For a setup that is about to be kept in a recording. The catalogue is not asked: it may be down."""
+    if (name := setup.reference) and not is_run_id(name):
+        return [f'prediction.run = "{name}" will not be found later. {BY_ID_ONLY}']
+    return []
 
 
 def open_recording(path: Path, setup: Mapping[str, Any]) -> Recording:

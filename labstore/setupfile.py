@@ -102,6 +102,12 @@ class Setup(TomlTable):
         """The tables as they were written, units and all."""
         return self._typed
 
+    @property
+    def reference(self) -> str | None:
+        """The other test that the prediction takes its mu from."""
+        name = (self.prediction or {}).get("run")
+        return name if isinstance(name, str) and name else None
+
     @model_validator(mode="wrap")
     @classmethod
     def _remember_typed(cls, data: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:

@@ -94,6 +94,7 @@ class Source:
     events: Sequence[Event] = field(default=(), repr=False)
     chunker: Chunker | None = field(default=None, repr=False)  # for a source that need not fit in memory
     tracer: Tracer | None = field(default=None, repr=False)
+    reference: Path | None = None  # the other test that its setup names, where that was given by path
 
     @property
     def started(self) -> datetime | None:

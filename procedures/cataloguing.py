@@ -1,7 +1,7 @@
 """Entering recordings in the catalogue with their results: after a run, after an outage, or all anew."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -33,14 +33,17 @@ def summary_of(evaluation: Evaluation) -> Summary:
     return Summary(evaluation.procedure, evaluation.conformance.value, headline, strict(evaluation.results))
 
 
-def catalogue_recording(folder: Path) -> list[str]:
-    """Enter a recording, and then any that were waiting. Never raises: it returns what went wrong."""
+def catalogue_recording(folder: Path, evaluated: Callable[[], Evaluation] | None = None) -> list[str]:
+    """Enter a recording, and then any that were waiting. Never raises: it returns what went wrong.
+
+    `evaluated` gives its evaluation, for a caller that needs that too.
+    """
     try:
         recording = Recording(folder)
         if is_plain_name(recording.manifest.id):
             with suppress(OSError):  # the catalogue may well be in order where this bench's disk is not
                 waiting.add(recording.manifest.id, folder)
-        _enter(recording)
+        _enter(recording, evaluated)
     except CatalogueError as error:
         return [f"The run is recorded, and will be entered in the catalogue once that can be used. {error}"]
     except Exception as error:
@@ -97,7 +100,7 @@ def _recordings_below(roots: Iterable[Path]) -> Iterator[Path]:
                 yield Path(folder)
 
 
-def _enter(recording: Recording) -> None:
+def _enter(recording: Recording, evaluated: Callable[[], Evaluation] | None = None) -> None:
     from labstore.catalogue.runs import enter_run
 
     running = recording.status is Status.RUNNING
@@ -109,7 +112,7 @@ def _enter(recording: Recording) -> None:
     summary = None
     if not running:
         with suppress(Exception):  # a run that has no result is still a run, and `analyze` tells why
-            summary = summary_of(evaluate(recording.folder))
+            summary = summary_of(evaluated() if evaluated else evaluate(recording.folder))
     in_time(lambda: enter_run(recording, summary))
     if not running and is_plain_name(recording.manifest.id):
         with suppress(OSError):

@@ -30,6 +30,10 @@ def is_plain_name(run_id: str) -> bool:
     return bool(_PLAIN_NAME.fullmatch(run_id))
 
 
+def is_run_id(name: str) -> bool:
+    return bool(_RUN_ID.fullmatch(name))
+
+
 def run_folder(run_id: str) -> Path | None:
     if not is_plain_name(run_id):
         return None
@@ -39,7 +43,7 @@ def run_folder(run_id: str) -> Path | None:
     try:
         folder = _catalogued_folder(run_id) if may_exist() else None
     except CatalogueError:
-        if _RUN_ID.fullmatch(run_id):
+        if is_run_id(run_id):
             raise
         return None  # more likely a mistyped file, which the outage has nothing to do with
     return folder if folder and folder.is_dir() else None

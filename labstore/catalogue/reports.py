@@ -13,7 +13,7 @@ from sqlmodel import Session, col, or_, select
 from labstore.catalogue import log
 from labstore.catalogue.database import reading, writing
 from labstore.catalogue.paging import Page, page_of
-from labstore.catalogue.tables import Report, ReportFile, ReportSource
+from labstore.catalogue.tables import Report, ReportFile, ReportSource, Run
 from labstore.errors import InputError
 
 
@@ -61,6 +61,8 @@ def register(report: Report, pdf: bytes, sources: Sequence[ReportSource]) -> Non
         )
         if session.exec(taken).first():
             raise NumberTakenError(report.number)
+        for source in sources:
+            _require_as_entered(session, source)
         session.add(report)
         session.flush()
         session.add_all([ReportFile(number=report.number, pdf=pdf), *sources])
@@ -70,6 +72,16 @@ def register(report: Report, pdf: bytes, sources: Sequence[ReportSource]) -> Non
             log.note(
                 session, "superseded", f"report {report.replaces}", by=report.number, reason=report.reason
             )
+
+
+def _require_as_entered(session: Session, source: ReportSource) -> None:
+    """A seal can be written anew, but the hash that the run was first entered with cannot."""
+    run = session.get(Run, source.run_id) if source.run_id else None
+    if run and run.sha256 and run.sha256 != source.sha256:
+        raise InputError(
+            f"The recording of the run {run.id} has changed since it was entered in the catalogue, "
+            "so no report is issued. Restore it from a backup."
+        )
 
 
 def find_report(number: str) -> Registered | None:

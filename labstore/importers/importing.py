@@ -10,11 +10,12 @@ from labstore.errors import InputError
 from labstore.files import sha256_of, sync_folder
 from labstore.home import recordings_folder
 from labstore.importers.held import Imported, imported_in, with_imported
-from labstore.opening import SetupGiven, locate, open_recording, setup_tables
+from labstore.opening import SetupGiven, locate, open_recording, setup_tables, stored_setup_warnings
 from labstore.recording.format import Manifest, new_run_id
 from labstore.recording.reader import CHUNK_ROWS, Recording
 from labstore.recording.writer import RecordingWriter, require_free_folder
-from labstore.setupfile import merge_setups
+from labstore.setupfile import Setup, merge_setups
+from labstore.tomlfile import validate
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ def import_file(name: str | Path, setup: SetupGiven = None, out: Path | None = N
         if role in tables.get("channels", {}):
             raise InputError(problem)
     setup_now = merge_setups(held.manifest.setup, tables)
+    about_setup = stored_setup_warnings(validate(Setup, setup_now, path))
     manifest = with_imported(held.manifest, original, id=new_run_id(), setup=setup_now)
     folder = out or recordings_folder() / manifest.id
     require_free_folder(folder)
@@ -59,7 +61,7 @@ def import_file(name: str | Path, setup: SetupGiven = None, out: Path | None = N
         shutil.rmtree(scratch, ignore_errors=True)
     remarks = [warning for column in original.columns.values() for warning in column.warnings]
     unread = [f"Not imported as {role}: {problem}" for role, problem in original.problems.items()]
-    return Import(folder, manifest, original, [*original.warnings, *remarks, *unread])
+    return Import(folder, manifest, original, [*original.warnings, *remarks, *unread, *about_setup])
 
 
 def _write(held: Recording, manifest: Manifest, folder: Path, kept_as: str) -> None:

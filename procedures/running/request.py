@@ -3,18 +3,21 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from labstore.catalogue import waiting
 from labstore.errors import InputError
 from labstore.home import recordings_folder
+from labstore.opening import stored_setup_warnings
 from labstore.recording.format import MANIFEST, new_run_id
 from labstore.recording.writer import require_free_folder
 from labstore.setupfile import Setup, merge_setups
 from labstore.tomlfile import read_toml, validate
 from procedures.calibration.in_force import in_force
 from procedures.cataloguing import catalogue_recording
+from procedures.evaluation import Evaluation, evaluate
 from procedures.procedure import Plan
 from procedures.scripts import plan_of
 from procedures.studies.prediction import prediction_of
@@ -36,10 +39,15 @@ class PreparedRun:
         with suppress(OSError):
             waiting.add(self.description["id"], self.folder)
 
+    @cached_property
+    def evaluation(self) -> Evaluation:
+        """Of the run once it has ended. The catalogue and the screen share it."""
+        return evaluate(self.folder)
+
     def conclude(self) -> list[str]:
         """Enter the run in the catalogue, however it ended. Never raises: returns what went wrong."""
         if (self.folder / MANIFEST).is_file():
-            return catalogue_recording(self.folder)
+            return catalogue_recording(self.folder, lambda: self.evaluation)
         with suppress(OSError):
             waiting.remove(self.description["id"])
         return []
@@ -86,4 +94,5 @@ class RunRequest:
             "snapshot": snapshot,
             "calibrations": calibrations.entries,
         }
-        return PreparedRun(plan, rig, folder, description, calibrations.warnings)
+        warnings = [*calibrations.warnings, *stored_setup_warnings(setup)]
+        return PreparedRun(plan, rig, folder, description, warnings)

@@ -8,7 +8,7 @@ from analysis.friction_law import Points, fit_friction_law
 from analysis.signal_faults import Flags
 from labstore.errors import InputError, suggestion
 from labstore.importers.source import file_source
-from labstore.opening import open_source
+from labstore.opening import BY_ID_ONLY, find_reference, open_source
 from labstore.source import Source
 from labstore.units import Floats
 from procedures.audit.applications import section_named
@@ -77,9 +77,10 @@ def _own_rows(applications: Applications, rows: Flags, description: str) -> Basi
 
 
 def _other_run(source: Source, name: str, applications: Applications) -> Basis:
-    beside = source.path.parent / name
     try:
-        other = open_source(beside if beside.exists() else name)
+        if (path := find_reference(source)) is None:
+            raise NoBasisError(f"{name}: no such file, recording or run. {BY_ID_ONLY}")
+        other = open_source(path)
         if other.sha256 == source.sha256:
             raise NoBasisError(f'"{name}" is this very test, which cannot predict itself.')
         if other.manifest is None:  # another file of the same machine

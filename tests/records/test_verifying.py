@@ -4,10 +4,15 @@ from dataclasses import replace
 
 import pytest
 
+from labstore.recording.format import Block, Status
+from labstore.recording.reader import Recording
+from labstore.recording.writer import RecordingWriter
 from tests.commands import call
 from tests.records.bench import run
 from tests.records.pdfs import J661, failures, issue, log_sheet
-from ui.reports.issuing.envelope import enclose
+from ui.reports.issuing.composing import evaluate_again
+from ui.reports.issuing.envelope import enclose, open_envelope
+from ui.reports.issuing.record import Located, Recipe
 from ui.reports.issuing.request import ReportRequest
 from ui.reports.issuing.verifying import verify_report
 
@@ -90,7 +95,8 @@ def test_a_labs_script_is_not_run_again(tmp_path):
     script = tmp_path / "own.py"
     script.write_text(
         "from procedures import Apply, own_procedure\n"
-        'procedure = own_procedure("Own", lambda p: [Apply(load="300 N", speed="300 rpm", on="5 s", off="1 s")])'
+        'step = Apply(load="300 N", speed="300 rpm", on="5 s", off="1 s")\n'
+        'procedure = own_procedure("Own", lambda p: [step])'
     )
     issue(run().folder, tmp_path / "r.pdf", "--procedure", script)
     script.write_text("raise SystemExit")
@@ -99,3 +105,50 @@ def test_a_labs_script_is_not_run_again(tmp_path):
 
 def test_a_missing_pdf_is_bad_input(tmp_path):
     assert call("verify", tmp_path / "none.pdf").status == 2
+
+
+def two_logs(folder):
+    """A test, and the one that its setup takes mu from, each with the folder to itself."""
+    for name, friction in (("test", 20), ("other", 22)):
+        (folder / name).mkdir()
+        rows = "".join(f"{n},50,{friction + n % 2 / 10},{100 + n}\n" for n in range(60))
+        (folder / name / f"{name}.csv").write_text(f"Time [s],Load [N],Friction force [N],Temp [C]\n{rows}")
+    other = folder / "other" / "other.csv"
+    (folder / "setup.toml").write_text(f"procedure = 'drag'\n[prediction]\nrun = '{other}'")
+    return folder / "test" / "test.csv", other, ("--setup", folder / "setup.toml")
+
+
+def test_the_run_that_a_prediction_came_from_is_verified_too(tmp_path):
+    test, other, setup = two_logs(tmp_path)
+    number = issue(test, pdf := tmp_path / "r.pdf", *setup)["number"]
+    assert call("reports", "revise", number, "--reason", "A slip.", "--out", pdf).status == 0
+    assert open_envelope(pdf.read_bytes()).record.results["results"]["comparison"]["mu_from"] == "run"
+    assert failures(pdf) == {}
+    moved = other.rename(tmp_path / "test" / "renamed.csv")
+    assert "other.csv was not found" in failures(pdf)["source"]
+    assert failures(pdf, "--source", moved) == {}
+    other.write_bytes(moved.read_bytes() + b"\n")
+    assert "other.csv was changed" in failures(pdf)["source"]
+
+
+def test_a_setup_inside_a_recording_an_export_or_a_pdf_leads_to_no_path(tmp_path):
+    test, _, setup = two_logs(tmp_path)
+    assert call("export", test, "--out", tmp_path / "e.csv", *setup).status == 0
+    imported = call("import", test, *setup, "--json").json
+    assert "only by its id" in imported["warnings"][0]
+    for source in (tmp_path / "e.csv", imported["run_id"]):
+        assert "only by its id" in " ".join(call("analyze", source, "--json").json["warnings"])
+    (again,) = evaluate_again(Recipe(kind="evaluation", setup=setup[1].read_text()), [Located(test, None)])
+    assert again.results["comparison"] is None
+
+
+def test_a_recording_that_was_sealed_anew_is_not_reported(tmp_path):
+    folder = run().folder
+    manifest = Recording(folder).manifest
+    with RecordingWriter(tmp_path / "forged", manifest) as writer:
+        for block in Recording(folder).blocks(manifest.streams[0]):
+            writer.append(Block(block.stream, block.time, block.values * 1.01))
+        writer.seal(Status.COMPLETE)
+    done = call("report", tmp_path / "forged", "--out", tmp_path / "r.pdf")
+    assert (done.status, "changed since it was entered" in done.err) == (2, True)
+    assert not (tmp_path / "r.pdf").exists()

@@ -13,12 +13,13 @@ from labstore.catalogue.locating import location_of
 from labstore.errors import InputError
 from labstore.files import replacing, write_whole
 from labstore.lab import Lab, path_of
+from labstore.opening import find_reference
 from procedures.document import strict
 from procedures.evaluation import Evaluation
 from ui.reports.frame import Content, Imprint, operators
 from ui.reports.issuing.composing import compose
 from ui.reports.issuing.envelope import enclose
-from ui.reports.issuing.record import Recipe, Record, SourceRecord, State
+from ui.reports.issuing.record import Recipe, Record, SourceRecord, State, with_references
 from ui.reports.issuing.signing import Signer
 
 
@@ -103,12 +104,13 @@ class PreparedReport:
             kind=self.recipe.kind,
             sha256=hashlib.sha256(pdf).hexdigest(),
         )
-        paths = (evaluation.source.path for evaluation in self.evaluations)
+        sources = [evaluation.source for evaluation in self.evaluations]
+        paths = [*(source.path for source in sources), *filter(None, map(find_reference, sources))]
         places = [
             ReportSource(
                 number=number.text, position=n, run_id=s.run_id, location=location_of(path), sha256=s.sha256
             )
-            for n, (s, path) in enumerate(zip(self.sources, paths, strict=True))
+            for n, (s, path) in enumerate(zip(with_references(self.sources), paths, strict=True))
         ]
         with _written_afterwards(out, pdf, number.text):
             reports.register(entry, pdf, places)

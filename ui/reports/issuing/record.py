@@ -1,14 +1,17 @@
 """The record that a report carries inside it. Whatever a release has written must stay readable."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from enum import StrEnum
 from importlib.metadata import version
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from labstore.errors import InputError
 from labstore.files import sha256_of
+from labstore.opening import find_reference
 from labstore.recording.format import EVENTS, MANIFEST, SEAL, Status, content_hash
 from labstore.recording.reader import Recording
 from labstore.source import Source
@@ -36,6 +39,12 @@ class SourceRecord(_Document):
     run_id: str | None = None  # for a recording
     sha256: str
     files: dict[str, str] = Field(default_factory=dict)  # a recording's, each with its hash
+    reference: "SourceRecord | None" = None  # the other test that its prediction took mu from
+
+
+class Located(NamedTuple):
+    source: Path
+    reference: Path | None
 
 
 class Recipe(_Document):
@@ -67,20 +76,44 @@ class Record(_Document):
     results: dict[str, Any]
 
 
+def with_references(sources: Sequence[SourceRecord]) -> list[SourceRecord]:
+    """All that the results depend on, in the order of the register."""
+    return [*sources, *(source.reference for source in sources if source.reference)]
+
+
+def located(sources: Sequence[SourceRecord], paths: Sequence[Path]) -> list[Located]:
+    """`paths` are in the order of `with_references`."""
+    references = iter(paths[len(sources) :])
+    return [
+        Located(path, next(references, None) if source.reference else None)
+        for source, path in zip(sources, paths, strict=False)
+    ]
+
+
 def record_of(source: Source) -> SourceRecord:
     """The hashes of a source that has just been evaluated."""
-    path = source.path.resolve()
-    if not path.is_dir():
-        described = SourceRecord(name=path.name, sha256=sha256_of(path))
-    else:
-        recording = Recording(path)
-        if Status.RUNNING in (source.status, recording.status):
-            raise InputError(f"{source.path}: the run is still going on. Report it once it has ended.")
-        streams = (stream.file_name for stream in recording.manifest.streams)
-        names = {MANIFEST, EVENTS, SEAL, *streams, *(recording.seal.files if recording.seal else ())}
-        files = {name: sha256_of(path / name) for name in sorted(names) if (path / name).is_file()}
-        whole = content_hash({name: digest for name, digest in files.items() if name != SEAL})
-        described = SourceRecord(name=path.name, run_id=recording.manifest.id, sha256=whole, files=files)
+    if source.status is Status.RUNNING:
+        raise _still_running(source.path)
+    described = _described(source.path)
     if described.sha256 != source.sha256:
         raise InputError(f"{source.path}: it changed while it was read. Report it once it is complete.")
-    return described
+    reference = find_reference(source)
+    return described.model_copy(update={"reference": _described(reference)}) if reference else described
+
+
+def _described(path: Path) -> SourceRecord:
+    name = path.resolve().name
+    if not path.is_dir():
+        return SourceRecord(name=name, sha256=sha256_of(path))
+    recording = Recording(path)
+    if recording.status is Status.RUNNING:
+        raise _still_running(path)
+    streams = (stream.file_name for stream in recording.manifest.streams)
+    names = {MANIFEST, EVENTS, SEAL, *streams, *(recording.seal.files if recording.seal else ())}
+    files = {file: sha256_of(path / file) for file in sorted(names) if (path / file).is_file()}
+    whole = content_hash({file: digest for file, digest in files.items() if file != SEAL})
+    return SourceRecord(name=name, run_id=recording.manifest.id, sha256=whole, files=files)
+
+
+def _still_running(path: Path) -> InputError:
+    return InputError(f"{path}: the run is still going on. Report it once it has ended.")

@@ -9,6 +9,7 @@ from labstore.catalogue.locating import folder_at
 from labstore.errors import InputError
 from labstore.kinds import UnitSystem
 from labstore.lab import load_lab, logo_of
+from labstore.opening import reference_path
 from labstore.tomlfile import read_text
 from procedures.document import strict
 from procedures.evaluation import Evaluation
@@ -17,7 +18,7 @@ from ui.reports.frame import Imprint
 from ui.reports.issuing.composing import compose, evaluate_again, evaluate_all
 from ui.reports.issuing.envelope import open_envelope
 from ui.reports.issuing.prepared import PreparedReport
-from ui.reports.issuing.record import Recipe, record_of
+from ui.reports.issuing.record import Located, Recipe, located, record_of
 
 _LONGEST_NAME, _LONGEST_REASON = 200, 1000
 
@@ -88,8 +89,9 @@ def prepare_revision(
     revised_number(number)
     old = open_envelope(report_pdf(number)).record
     paths = [folder_at(source.location, source.run_id) for source in report_sources(old.number)]
+    sources = located(old.sources, paths)
     request = ReportRequest(
-        paths,
+        [source for source, _ in sources],
         operator=operator or old.operator,
         approver=approver,
         units=units,
@@ -98,8 +100,11 @@ def prepare_revision(
         reason=reason,
     )
     imprint = request.imprint()
-    recipe = old.recipe.model_copy(update={"setup": read_text(setup)}) if setup else old.recipe
-    return _prepared(imprint, recipe, evaluate_again(recipe, paths))
+    recipe = old.recipe
+    if setup:
+        recipe = recipe.model_copy(update={"setup": read_text(setup)})
+        sources = [Located(source, reference_path(source, setup)) for source, _ in sources]
+    return _prepared(imprint, recipe, evaluate_again(recipe, sources))
 
 
 def _prepared(imprint: Imprint, recipe: Recipe, evaluations: Sequence[Evaluation]) -> PreparedReport:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import zip_longest
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from labstore.catalogue.address import may_exist
@@ -20,7 +20,7 @@ from ui.reports.issuing import signing
 from ui.reports.issuing.composing import compose, evaluate_again
 from ui.reports.issuing.differences import differences
 from ui.reports.issuing.envelope import BrokenEnvelopeError, open_envelope
-from ui.reports.issuing.record import Record, SourceRecord, State
+from ui.reports.issuing.record import Record, SourceRecord, State, located, with_references
 
 _PARTS = {MANIFEST: "manifest", EVENTS: "events", SEAL: "seal"}
 _MOST_LISTED = 5
@@ -81,8 +81,8 @@ def verify_report(
     found.checks.insert(
         0, Check("pdf", True, f"The PDF agrees with {'the register' if places else 'its checksum'}.")
     )
-    paths, as_they_were = [], True
-    for source, place in zip_longest(record.sources, places):
+    sources, paths, as_they_were = with_references(record.sources), [], True
+    for source, place in zip_longest(sources, places):
         if path := _find(source, _candidates(record, source, place, beside, moved)):
             found.checks += (checks := _check_source(source, path))
             as_they_were &= all(check.passed for check in checks)
@@ -95,7 +95,7 @@ def verify_report(
                 None if outsider else False,
                 f"{source.name} was not found{was}. Name it with --source.",
             )
-    if as_they_were and len(paths) == len(record.sources):
+    if as_they_were and len(paths) == len(sources):
         found.checks.append(_check_results(record, paths))
     else:
         found.add("results", None, "They were not worked out again, for want of the sources as they were.")
@@ -156,10 +156,12 @@ def _candidates(
         if not path.exists():
             raise InputError(f"{path}: no such file or folder. Check the path.")
     yield from (path for path in moved if _is_source(source, path))
-    yield from (path for path in moved if path.name == source.name or len(record.sources) == 1)
+    is_alone = len(with_references(record.sources)) == 1
+    yield from (path for path in moved if path.name == source.name or is_alone)
     yield place
     yield run_folder(source.run_id) if source.run_id else None
-    yield beside / Path(source.name).name if beside else None
+    if beside and source.name == PureWindowsPath(source.name).name != "..":
+        yield beside / source.name
 
 
 def _is_source(source: SourceRecord, path: Path) -> bool:
@@ -193,7 +195,8 @@ def _check_source(source: SourceRecord, path: Path) -> list[Check]:
 
 def _check_results(record: Record, paths: Sequence[Path]) -> Check:
     try:
-        results = strict(compose(record.recipe, evaluate_again(record.recipe, paths)).results)
+        evaluations = evaluate_again(record.recipe, located(record.sources, paths))
+        results = strict(compose(record.recipe, evaluations).results)
     except InputError as error:
         return Check("results", False, f"The results no longer recompute. {error}")
     if found := list(differences(record.results, results)):
