@@ -19,7 +19,7 @@ from labstore.source import Source
 from labstore.tomlfile import read_toml, validate
 
 SetupGiven: TypeAlias = str | Path | Mapping[str, Any] | None
-"""A setup file's path, or its tables. Only a file's may name another source by path: pass uploads as tables."""
+"""A setup file, or its tables. Only a file may name another source by path: pass uploads as tables."""
 
 BY_ID_ONLY = (
     "A setup that is kept in a recording or an export can name another run only by its id. "
