@@ -5,16 +5,14 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from labstore.errors import InputError
 from labstore.kinds import Kind, UnitSystem
-
-if TYPE_CHECKING:
-    import pint
+from labstore.unit_sizes import scale_and_offset
 
 Floats: TypeAlias = NDArray[np.float64]
 Values = TypeVar("Values", float, Floats)
@@ -25,13 +23,6 @@ _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\
 # Pint evaluates arithmetic, so it is shown only names and small powers.
 _FACTOR = r"[(]*[^\W\d]+(?:\^-?\d(?:\.\d+)?)?[)]*"
 _PLAIN_UNIT = re.compile(rf"(?:1|{_FACTOR})(?:(?:\s*[*/]\s*|\s+){_FACTOR}){{0,7}}")
-
-
-@cache
-def _registry() -> "pint.UnitRegistry[Any]":
-    import pint  # half a second, which commands that convert nothing should not pay
-
-    return pint.UnitRegistry()
 
 
 def _tidied(unit: str) -> str:
@@ -57,16 +48,13 @@ def _pint_name(unit: str, kind: Kind) -> str | None:
 @cache
 def _conversion(unit: str, kind: Kind) -> tuple[float, float]:
     """Scale and offset that take a value in `unit` to the kind's own unit."""
-    problem = InputError(f'"{unit}" is not a unit of {kind.name}. {_examples(kind)}')
     name = _pint_name(unit, kind)
-    if name is None:
-        raise problem
-    own = "dimensionless" if kind.unit == "1" else kind.unit
-    try:
-        zero, thousand = (float(_registry().Quantity(x, name).to(own).magnitude) for x in (0.0, 1000.0))
-    except Exception as error:  # Pint's parser raises many unrelated types
-        raise problem from error
-    return (thousand - zero) / 1000, zero
+    found = (
+        None if name is None else scale_and_offset(name, "dimensionless" if kind.unit == "1" else kind.unit)
+    )
+    if found is None:
+        raise InputError(f'"{unit}" is not a unit of {kind.name}. {_examples(kind)}')
+    return found
 
 
 def _examples(kind: Kind) -> str:
