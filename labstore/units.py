@@ -5,16 +5,19 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import cache
-from typing import TypeAlias, TypeVar
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from labstore.errors import InputError
 from labstore.kinds import Kind, UnitSystem
 from labstore.unit_sizes import scale_and_offset
 
-Floats: TypeAlias = NDArray[np.float64]
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    Floats: TypeAlias = NDArray[np.float64]
+else:
+    Floats = Any  # `status` and `stop` must not wait for numpy
 Values = TypeVar("Values", float, Floats)
 
 NOT_KNOWN = "–"

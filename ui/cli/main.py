@@ -1,5 +1,7 @@
 """The `frictionbench` command."""
 
+import atexit
+import gc
 import io
 import pkgutil
 import sys
@@ -11,6 +13,8 @@ import typer
 from labstore.errors import InputError
 from ui.cli import commands
 from ui.cli.options import BAD_INPUT
+
+_LONG_LIVED = ("run", "emulate", "ui")  # better served by many short pauses than by a few long ones
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -42,6 +46,8 @@ def _options(
 
 
 def main() -> None:
+    if not any(name in _LONG_LIVED for name in sys.argv[1:2]):
+        _collect_garbage_seldom()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy code page may lack µ or °
@@ -51,6 +57,12 @@ def main() -> None:
         _refuse(str(error))
     except OSError as error:
         _refuse(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+
+
+def _collect_garbage_seldom() -> None:
+    """Sweeping the libraries' objects, as they load and again at the exit, is much of a short command."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
 
 
 def _refuse(message: str) -> None:
