@@ -1,32 +1,48 @@
 """Run the named benchmarks, or all of them, and print their figures as a Markdown table."""
 
+import compileall
+import os
 import pkgutil
 import sys
-import tempfile
-from importlib import import_module
+import time
+import traceback
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
-from benchmarks.harness import Figure
+from benchmarks.harness import Figure, print_figures
+
+_FOLDER = Path(__file__).parent
+_ACCURACY = ("twin", "emulated_j661")  # last, since they are long and need no quiet machine
 
 
 def main(wanted: list[str]) -> int:
-    modules = (module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)]))
-    names = [name for name in modules if name not in ("harness", "__main__") and not name.startswith("_")]
+    modules = (module.name for module in pkgutil.iter_modules([str(_FOLDER)]))
+    names = [name for name in modules if name not in ("harness", *_ACCURACY) and not name.startswith("_")]
+    names += _ACCURACY
     if unknown := set(wanted) - set(names):
         print(f"There is no benchmark {unknown.pop()}. Choose from: {', '.join(names)}.", file=sys.stderr)
         return 2
-    print("| Work | Measured | Reference | Target | |\n|---|---|---|---|---|")
-    all_hold = True
-    for name in wanted or names:
-        with tempfile.TemporaryDirectory() as scratch:
-            figures: list[Figure] = list(import_module(f"benchmarks.{name}").measure(Path(scratch)))
-        for f in figures:
-            print(
-                f"| {f.work} | {f.measured} | {f.reference} | {f.target} | {'met' if f.holds else 'MISSED'} |"
-            )
-            all_hold &= f.holds
-        sys.stdout.flush()
-    return 0 if all_hold else 1
+    os.environ.pop("FRICTIONBENCH_DATABASE", None)  # a lab's catalogue must get none of these runs
+    for package in _FOLDER.parent.glob("*/__init__.py"):
+        compileall.compile_dir(package.parent, quiet=1)  # as pip has done for the references
+    print("| Work | Measured | Reference | Target | |\n|---|---|---|---|---|", flush=True)
+    held = [_holds(name) for name in wanted or names]
+    return 0 if all(held) else 1
+
+
+def _holds(name: str) -> bool:
+    """Each in a new process, so that none inherits another's heap, threads or settings."""
+    began = time.monotonic()
+    try:
+        with ProcessPoolExecutor(1, get_context("spawn")) as process:
+            return process.submit(print_figures, name).result()
+    except Exception as error:
+        traceback.print_exc()
+        print(Figure(name, f"not measured: {type(error).__name__}", "", "", holds=False).row, flush=True)
+        return False
+    finally:
+        print(f"{name} took {time.monotonic() - began:.0f} s", file=sys.stderr)
 
 
 if __name__ == "__main__":
