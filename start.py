@@ -4,6 +4,7 @@
 python3 start.py demo      any frictionbench command
 python3 start.py test      the tests; further arguments go to pytest
 python3 start.py lint      the checks of style, types and layers
+python3 start.py package   build the wheel and the sdist, install the wheel elsewhere and try it
 """
 
 import hashlib
@@ -18,7 +19,7 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 SCRIPTS = ENVIRONMENT / ("Scripts" if sys.platform == "win32" else "bin")
 PYTHON = str(SCRIPTS / ("python.exe" if sys.platform == "win32" else "python"))
-EXTRAS = {"test": "[test]", "lint": "[dev]"}
+EXTRAS = {"test": "[test]", "lint": "[dev]", "package": "[dev]"}
 LINTERS = (
     ("ruff", "check"),
     ("ruff", "format", "--check"),
@@ -44,6 +45,8 @@ def install(extras: str) -> None:
     command = [*pip, "install", "--constraint", "constraints.txt", "--editable", f".{extras}"]
     if subprocess.run(command, cwd=ROOT, stdout=sys.stderr, check=False).returncode:
         sys.exit("The installation failed, for the reason above. Mend that and run this again.")
+    packages = [str(file.parent) for file in ROOT.glob("*/__init__.py")]
+    subprocess.run([PYTHON, "-m", "compileall", "-qq", *packages], check=False)  # as pip does for a wheel
     stamp.touch()
 
 
@@ -63,6 +66,8 @@ def main(arguments: "list[str]") -> int:
     install(EXTRAS.get(first, ""))
     if first == "test":
         return hand_over([PYTHON, "-m", "pytest", "--numprocesses", "auto", *arguments[1:]], ROOT)
+    if first == "package":
+        return hand_over([PYTHON, str(ROOT / ".ci" / "check_package.py")])
     if first == "lint":
         runs = [
             subprocess.run([str(SCRIPTS / tool), *rest], cwd=ROOT, check=False) for tool, *rest in LINTERS
