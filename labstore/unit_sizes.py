@@ -71,7 +71,7 @@ def everyday_unit(name: str) -> Unit | None:
     """
     if not (match := _QUOTIENT.fullmatch(name)):
         return None
-    size, dimension = 1.0, (0, 0, 0, 0, 0)
+    size, dimension = 1.0, [0, 0, 0, 0, 0]
     for product, sign in ((match[1], 1), (match[2] or match[3], -1)):
         for term in product.split("*") if product else ():
             symbol, _, written = term.partition("^")
@@ -79,10 +79,9 @@ def everyday_unit(name: str) -> Unit | None:
                 return None
             unit, power = UNITS[symbol], sign * int(written or 1)
             size *= unit.size**power
-            dimension = tuple(
-                so_far + power * its for so_far, its in zip(dimension, unit.dimension, strict=True)
-            )
-    return Unit(size, dimension)
+            for base, exponent in enumerate(unit.dimension):
+                dimension[base] += power * exponent
+    return Unit(size, tuple(dimension))
 
 
 def by_pint(name: str, target: str) -> tuple[float, float] | None:
