@@ -92,10 +92,9 @@ def _read(
     energy_per_inertia = (initial**2 - final**2) / 2
     if traces.torque_is_derived:
         energy = (traces.setup.inertia or math.nan) * energy_per_inertia
-    elif motion is Motion.STOP and len(time) < FEWEST_TO_INTEGRATE and slowing > 0:
-        energy = torque / slowing * energy_per_inertia
     else:
-        energy = float(np.trapezoid(traces.torque[whole] * speed, time))
+        by_speeds = torque / slowing * energy_per_inertia if motion is Motion.STOP and slowing else math.nan
+        energy = _energy(time, traces.torque[whole] * speed, by_speeds)
     is_known = motion is Motion.STOP or not traces.torque_is_derived  # a drag has no deceleration to go by
     unless_unknown = 1.0 if is_known else math.nan
     soak = between(traces.time, time[0], time[-1] + SOAK_TIME)
@@ -172,6 +171,14 @@ def developed_deceleration(time: Floats, speed: Floats) -> float:
     # Distance is linear in the square of the speed while the deceleration is steady.
     begins, ends = np.interp(-(speeds**2), -(falling**2), distance)
     return float((speeds[0] ** 2 - speeds[1] ** 2) / (2 * (ends - begins))) if ends > begins else math.nan
+
+
+def _energy(time: Floats, power: Floats, by_speeds: float) -> float:
+    """The integral; or in a coarse log, what the speeds give, unless they show that the drive was helping."""
+    integral = float(np.trapezoid(power, time))
+    if len(time) < FEWEST_TO_INTEGRATE and abs(by_speeds - integral) <= power.max() * sample_interval(time):
+        return by_speeds
+    return integral
 
 
 def _with_neighbours(time: Floats, rows: slice) -> slice:

@@ -76,6 +76,14 @@ def test_energy_holds_at_one_sample_a_second(tmp_path, phase):
     assert figures(evaluation, "energy_J") == pytest.approx([energy(*stop) for stop in stops], rel=0.01)
 
 
+def test_a_drive_that_sags_under_load_still_gives_its_energy(tmp_path):
+    table = Log(rate=5).idle(5, 70.0).drag(5, 20).idle(5).table()
+    loaded = table["Pressure [bar]"] > 0
+    table.loc[loaded, "Speed [rpm]"] *= np.linspace(1, 0.92, loaded.sum())
+    [stop] = evaluate(*write(tmp_path, table)).results["stops"]
+    assert stop["energy_J"] == pytest.approx(disc_torque(0.4, 20) * 70 * 0.96 * 5, rel=0.02)
+
+
 def test_mu_by_time_and_by_distance_differ_where_mu_changes(tmp_path):
     table = Log(rate=200).stop(100, 0, 30, 0.4).idle(5).table()
     share = table["Speed [rpm]"] / table["Speed [rpm]"].max()
