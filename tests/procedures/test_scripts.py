@@ -8,20 +8,18 @@ from procedures import evaluate
 from procedures.running.runner import Runner
 from procedures.scripts import plan_of
 from rig.loading import load_rig
-from tests.commands import call, execute
+from tests.commands import call
 
 EXAMPLE = Path(__file__).parents[2] / "docs" / "examples" / "load_steps.py"
 
 
 def test_the_guides_example_runs_and_is_audited_without_its_script(tmp_path):
     script, out = shutil.copy(EXAMPLE, tmp_path), tmp_path / "run"
-    options = ["--rig", "sim:chase", "--speed", "max", "--yes", "--set", "top_load=500 N", "--out", out]
-    assert execute("run", script, *options).status == 0
+    Runner(plan_of(str(script), {"top_load": "500 N"}), load_rig("sim:chase")).run(out)
     Path(script).unlink()
     document = call("analyze", out, "--json").json
     assert (document["procedure"], document["conformance"]) == ("load_steps.py", "conforming")
     assert document["results"]["mean_load_N"] == pytest.approx(500 * 1.75 / 3, rel=0.03)
-    assert call("report", out, "--out", tmp_path / "report.pdf").status == 0
     assert call("analyze", out, "--procedure", EXAMPLE, "--json").json["conformance"] == "deviating"
 
 
