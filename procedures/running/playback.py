@@ -8,7 +8,7 @@ from labstore.recording.format import Origin, Status
 from labstore.recording.reader import Recording
 from labstore.units import Floats
 from procedures.running.history import History
-from procedures.running.live import LiveState
+from procedures.running.live import LiveState, MuTrace
 from procedures.running.replay import duration_of, states_of
 from procedures.running.reporting import progress_document
 from rig.remote.protocol import Document
@@ -26,6 +26,7 @@ class Playback:
         self._states = states_of(recording, max(SHORTEST_FRAME, duration_of(recording) / MOST_FRAMES))
         self._roles = [c.role for stream in self._manifest.streams for c in stream.channels if c.role]
         self._history = History(["mu", *self._roles])
+        self._mu = MuTrace()
         self._now, self._next = LiveState(), next(self._states, None)
         self._position = self._next.time if self._next else 0.0
         self._asked_at = time.monotonic()
@@ -36,7 +37,9 @@ class Playback:
             self._now, self._next = self._next, next(self._states, None)
             now = self._now
             values = (now.readings.get(role, math.nan) for role in self._roles)
-            self._history.add(max(now.time, 0.0), [math.nan if now.mu is None else now.mu, *values])
+            self._history.add(
+                max(now.time, 0.0), [self._mu.point(now.time, now.readings, now.gauge), *values]
+            )
 
     def state(self, units: str = "si") -> Document:
         then, self._asked_at = self._asked_at, time.monotonic()
