@@ -20,7 +20,7 @@ from procedures.findings import Deviation
 from procedures.no2.engagement import Engagement
 from procedures.no2.pack import Pack
 from procedures.no2.survey import Survey
-from procedures.steps.clutch import BREAKAWAY, ENGAGEMENT, SLIP
+from procedures.steps.clutch import BREAKAWAY, ENGAGEMENT, SLIP, missed_inertia
 from procedures.steps.groups import section_title
 
 SAMPLED_ROLES = (Role.TORQUE, Role.PRESSURE, Role.SPEED, Role.TEMPERATURE)
@@ -190,9 +190,9 @@ def _conditions(one: Logged, rows: Rows, due: Sequence[Expected], pack: Pack) ->
 
 
 def _inertia(schedule: Sequence[Expected], pack: Pack) -> Iterator[Deviation]:
-    for figures, tolerance in dict.fromkeys((wanted.figures, wanted.tolerances.load) for wanted in schedule):
-        if (wanted := dict(figures).get("inertia_kgm2")) and abs(pack.inertia - wanted) > tolerance * wanted:
-            fitted, due = Quantity(pack.inertia, INERTIA), Quantity(wanted, INERTIA)
+    for wanted in schedule:
+        if missed := missed_inertia(wanted, pack.inertia):
+            fitted, due = Quantity(pack.inertia, INERTIA), Quantity(missed, INERTIA)
             message = ("The flywheel's inertia was ", fitted, ", where the schedule has ", due, ".")
             yield Deviation("inertia", message, expected=due, measured=fitted)
             return

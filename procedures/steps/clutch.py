@@ -51,6 +51,16 @@ def apply_pressure(wanted: Expected, pack: Pack) -> float:
     return pack.apply_pressure(wanted.level) if wanted.figure("on_lining") else wanted.level
 
 
+def missed_inertia(wanted: Expected, fitted: float) -> float | None:
+    """The inertia that a step calls for, if the one that is fitted is known to be another."""
+    due = wanted.figure("inertia_kgm2")
+    return due if due and abs(fitted - due) > wanted.tolerances.load * due else None
+
+
+def _pack(spec: RigSpec) -> Pack:
+    return Pack.of(validate(Setup, spec.setup, "[setup]"))
+
+
 def _wanted(
     kind: str,
     speed: Amount,
@@ -121,7 +131,7 @@ class _ClutchStep(Step):
         return Timing(own, own + waits + (FLUID_TIME_LIMIT if self.wanted.start else 0.0))
 
     def _pressure(self, spec: RigSpec) -> float:
-        pressure = apply_pressure(self.wanted, Pack.of(validate(Setup, spec.setup, "[setup]")))
+        pressure = apply_pressure(self.wanted, _pack(spec))
         if math.isnan(pressure):
             raise InputError("a pressure on the lining needs [brake] and [actuator] in the setup file.")
         return pressure
@@ -157,8 +167,8 @@ def _into_low_gear(rig: Rig) -> Cycles:
 class Engage(_ClutchStep):
     """A dynamic engagement: spin the flywheel up, cut the motor off, and let the clutch stop it.
 
-    `cycle` is the time from this engagement to the next. `inertia` is for the audit: it is the flywheel
-    that the test calls for.
+    `cycle` is the time from this engagement to the next. `inertia` is the flywheel that the test calls
+    for: a machine whose setup has another is refused.
     """
 
     def __init__(
@@ -183,6 +193,16 @@ class Engage(_ClutchStep):
     def describe(self) -> Phrase:
         cycle = self.wanted.figure("cycle_s")
         return "Engage from ", self._conditions(), f", every {duration_text(cycle)}" if cycle else ""
+
+    def needs_on(self, spec: RigSpec) -> Needs:
+        fitted = _pack(spec).inertia
+        if due := missed_inertia(self.wanted, fitted):
+            raise InputError(
+                f"the test calls for an inertia of {Quantity(due, INERTIA)}, and the setup has "
+                f"{Quantity(fitted, INERTIA)}. Fit that flywheel and state it in the setup, "
+                "or change the test's inertia."
+            )
+        return super().needs_on(spec)
 
     def timing(self) -> Timing:
         own = USUAL_SPIN_UP + SETTLING_TIME + USUAL_STOP + LOCKED_TIME + RELEASE_TIME

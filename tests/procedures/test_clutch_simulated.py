@@ -129,13 +129,14 @@ def test_m348_shows_a_poor_fluid_ageing(tmp_path):
     assert evaluation.results["wear"] is not None
 
 
-def test_m348_on_the_wrong_flywheel_deviates(tmp_path):
-    assert topics(run(tmp_path / "run", "m348", {"engagements": 1})[1]) == {"inertia"}
+def test_m348_on_the_wrong_flywheel_is_refused_before_the_run(tmp_path):
+    with pytest.raises(InputError, match=r"calls for an inertia of 0\.343.*the setup has 0\.701"):
+        run(tmp_path / "run", "m348", {"engagements": 1})
 
 
 def test_a_lining_pressure_beyond_the_rig_is_refused_before_the_run(tmp_path):
     with pytest.raises(InputError, match="1454 kPa is beyond the rig's limit"):
-        run(tmp_path / "run", "m348", {"lining_pressure": "4 MPa"})
+        run(tmp_path / "run", "m348", {"lining_pressure": "4 MPa"}, "sim:no2_light")
 
 
 def test_j2490_runs_the_labs_levels(tmp_path):
