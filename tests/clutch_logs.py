@@ -29,9 +29,10 @@ class Stop:
     dynamic: float = 0.13
     static: float = 0.15
     lag: float = 0.03
+    turn_rpm: float = 250  # the speed over which mu changes
 
     def mu(self, speed):
-        return self.dynamic + (self.static - self.dynamic) * np.exp(-speed / (250 * RPM))
+        return self.dynamic + (self.static - self.dynamic) * np.exp(-speed / (self.turn_rpm * RPM))
 
     def pressure_at(self, time):
         return self.pressure * -np.expm1(-np.maximum(time, 0) / self.lag)

@@ -9,7 +9,7 @@ from labstore.units import Floats
 from procedures.no2.applications import Application
 from procedures.no2.pack import Pack
 from procedures.no2.parameters import ClutchParameters
-from procedures.no2.windows import around, line, mean, median, moving_mean
+from procedures.no2.windows import around, end_of_curve, line, mean, median, moving_mean
 
 T = TypeVar("T", float, Floats)
 
@@ -87,6 +87,7 @@ def read_engagement(
     slipping = slice(first, stop)
     power, steps = torque[slipping] * speed[slipping], time[first + 1 : stop] - time[first : stop - 1]
     end = float(time[stop - 1]) if math.isnan(lock_up) else lock_up
+    endpoint, beyond = slice(min(int(low_from), stop - 1), stop), _steps_to_rest(speed[stop - 3 : stop])
     return Engagement(
         start=start,
         end=end,
@@ -95,10 +96,10 @@ def read_engagement(
         initial_speed=initial_speed if is_seen else NAN,
         initial_mu=mean(mu, slice(held.start, min(held.start + window, stop))) if is_seen else NAN,
         midpoint_mu=mean(mu, midpoint),
-        endpoint_mu=NAN if math.isnan(lock_up) else _peak(mu, min(int(low_from), stop - 1), stop, smoothing),
+        endpoint_mu=NAN if math.isnan(lock_up) else _peak(mu, endpoint, smoothing, beyond),
         mu_slope=line(speed[middle:stop], mu[middle:stop])[0] / pack.radius if is_whole else NAN,
         midpoint_torque=mean(torque, midpoint),
-        peak_torque=_peak(torque, first, stop, smoothing) if is_whole else NAN,
+        peak_torque=_peak(torque, slipping, smoothing, beyond) if is_whole else NAN,
         energy=float(steps.dot(power[1:] + power[:-1])) / 2 if is_whole else NAN,
         peak_power=float(moving_mean(power, smoothing).max()) if is_seen else NAN,
         angle=mean(speed, slipping) * (end - start),
@@ -158,20 +159,23 @@ def _end_of_slip(application: Application, slow: int, lock_up: float) -> int:
     return slow + int(carried[-1]) if len(carried) else slow
 
 
+def _steps_to_rest(last_speeds: Floats) -> float:
+    """The share of a sample interval for which the shaft went on turning after these three samples."""
+    early, _, late = last_speeds.tolist()
+    return float(min(2 * late / (early - late), 1.0)) if early > late > 0 else 0.0
+
+
 def _applied_row(application: Application, first: int, later_half: slice, share: float) -> int:
     clamp = application.torque if application.clamp is None else application.clamp
     reached = clamp[first : later_half.stop] >= share * median(clamp[later_half][::4])
     return first + int(reached.argmax())
 
 
-def _peak(values: Floats, start: int, stop: int, smoothing: int) -> float:
-    """The highest smoothed value of these rows.
+def _peak(values: Floats, rows: slice, smoothing: int, beyond: float) -> float:
+    """The highest smoothed value from the first of these rows to lock-up, `beyond` steps after the last.
 
-    A moving mean falls short of a peak at the very end, so a line through the last rows counts too.
+    A moving mean falls short of a peak at the very end, so a curve through the last rows counts too.
     """
-    smoothing = min(smoothing, stop - start)
-    rows = values[max(start - smoothing // 2, 0) : stop]
-    peak = float(moving_mean(rows, smoothing).max())
-    last = rows[-smoothing:]
-    slope, middle, level = line(np.arange(len(last), dtype=float), last)
-    return max(peak, level + slope * middle) if len(last) > 1 else peak
+    smoothing = min(smoothing, rows.stop - rows.start)
+    window = values[max(rows.start - smoothing // 2, 0) : rows.stop]
+    return max(float(moving_mean(window, smoothing).max()), end_of_curve(window[-smoothing:], beyond))

@@ -1,10 +1,14 @@
 """Means, medians and lines over a few rows. NumPy's own cost more to call than such a window takes."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from labstore.units import Floats
+
+HIGHEST_DEGREE = 3
+SIGNIFICANT = 2.0  # standard errors
 
 
 def mean(values: Floats | None, rows: slice = slice(None)) -> float:
@@ -45,3 +49,27 @@ def line(x: Floats, y: Floats) -> tuple[float, float, float]:
     offsets = x - middle
     spread = float(offsets.dot(offsets))
     return float(offsets.dot(y)) / spread if spread > 0 else math.nan, middle, mean(y)
+
+
+def end_of_curve(values: Floats, beyond: float) -> float:
+    """Where a fit to evenly spaced values is, `beyond` steps after the last of them.
+
+    The fit is a line, which is the least noisy, bent as far as a bend stands clear of the scatter.
+
+    >>> round(end_of_curve(np.arange(10.0) ** 2, beyond=1), 6)
+    100.0
+    """
+    basis, powers = _polynomials(len(values))
+    sizes = basis.dot(values)
+    misfit = values - sizes.dot(basis)
+    chance = SIGNIFICANT**2 * float(misfit.dot(misfit)) / max(len(values) - len(basis), 1)
+    sizes[2:] = [size - chance / size if size**2 > chance else 0.0 for size in sizes[2:].tolist()]
+    return float(sum(factor * beyond**power for power, factor in enumerate(sizes.dot(powers).tolist())))
+
+
+@lru_cache(maxsize=64)
+def _polynomials(count: int) -> tuple[Floats, Floats]:
+    """Orthonormal ones over `count` steps that end at zero: a row of values, and of factors, for each."""
+    terms = min(HIGHEST_DEGREE + 1, max(count // 2, 2), count)
+    values, factors = np.linalg.qr(np.vander(np.arange(1.0 - count, 1), terms, increasing=True))
+    return values.T.copy(), np.linalg.inv(factors).T.copy()

@@ -64,6 +64,11 @@ def test_engagements_are_read_from_any_shape_of_log(tmp_path, rows, options):
     assert evaluation.results["breakaways"] == evaluation.results["slips"] == []
 
 
+def test_a_sharp_rise_of_mu_is_followed_up_to_lock_up(tmp_path):
+    stops = [Stop(rpm, 900e3, 0.12, 0.16, turn_rpm=100) for rpm in (3000, 3003, 3006)]
+    assert_answers(evaluated(tmp_path, with_gaps(stops)).results["engagements"], stops)
+
+
 def test_heavy_noise_does_not_lift_the_endpoint(tmp_path):
     stops = [Stop(static=0.13)] * 8
     found = evaluated(tmp_path, with_gaps(stops), noise=5).results["engagements"]
