@@ -23,7 +23,7 @@ def magnitude(values: Floats) -> float:
     """The size of a channel's large values, which a few spikes do not move."""
     some = np.abs(values[:: len(values) // 5000 | 1])
     some = some[np.isfinite(some)]
-    return float(np.quantile(some, 0.98, method="lower")) if len(some) else 0.0
+    return float(np.sort(some)[int(0.98 * (len(some) - 1))]) if len(some) else 0.0
 
 
 def spikes(time: Floats, values: Floats, least: float) -> list[slice]:
@@ -36,7 +36,9 @@ def spikes(time: Floats, values: Floats, least: float) -> list[slice]:
     # A few quiet samples by chance must not make their neighbour a spike.
     least = max(least, SPIKE_FACTOR * float(_usual_step(np.abs(steps[None, :: len(steps) // 2000 | 1]))[0]))
     jumps = np.flatnonzero(np.abs(steps) > least)
-    found = _spikes_at_the_ends(values, least) if len(jumps) else []
+    if not len(jumps):
+        return []
+    found = _spikes_at_the_ends(values, least)
     for width in range(1, WIDEST_SPIKE + 1):
         before = jumps[jumps + width < len(steps)]
         away, back = steps[before], steps[before + width]
@@ -74,11 +76,12 @@ def _usual_step(rows: Floats) -> Floats:
 def _spikes_at_the_ends(values: Floats, least: float) -> list[slice]:
     """With a neighbour on one side only, a sample must be far outside all the rest."""
     middle = values[WIDEST_SPIKE:-WIDEST_SPIKE]
-    if len(middle) < 2 * _NEARBY or np.isnan(middle).all():
+    if len(middle) < 2 * _NEARBY:
         return []
-    low, high = np.nanmin(middle), np.nanmax(middle)
+    low, high = np.fmin.reduce(middle), np.fmax.reduce(middle)
     margin = max(high - low, abs(high), abs(low), least)
-    return runs_of((values > high + margin) | (values < low - margin))
+    outside = (values > high + margin) | (values < low - margin)
+    return runs_of(outside) if outside.any() else []
 
 
 def clipping(values: Floats, size: float) -> list[slice]:
@@ -98,10 +101,22 @@ def _piled_at_the_top(values: Floats, size: float) -> list[slice]:
         or not (at_top[2:] & at_top[1:-1] & at_top[:-2]).any()
     ):
         return []
-    below = np.where(at_top, np.nan, values)
-    _, counts = np.unique(below[np.isfinite(below)], return_counts=True)
-    piled = len(counts) and at_top.sum() >= 5 * counts[-3:].max()
-    return runs_of(at_top) if piled and _is_noisy(below, 0.15) else []
+    *below, on_top = _counts_of_highest(values, 4)
+    piled = below and on_top >= 5 * max(below)
+    return runs_of(at_top) if piled and _is_noisy(np.where(at_top, np.nan, values), 0.15) else []
+
+
+def _counts_of_highest(values: Floats, levels: int) -> list[int]:
+    """How often each of the highest values occurs, the very highest last.
+
+    >>> _counts_of_highest(np.array([3.0, 9, 1, 9, np.nan, 3, 9]), 2)
+    [2, 3]
+    """
+    some = values[:: len(values) // 2000 | 1]  # they give a floor, below which nothing need be sorted
+    seen = np.unique(some[some > -np.inf])
+    floor = seen[-levels] if len(seen) >= levels else -np.inf
+    counts: list[int] = np.unique(values[values >= floor], return_counts=True)[1][-levels:].tolist()
+    return counts
 
 
 def _is_noisy(values: Floats, share: float) -> bool:
@@ -113,6 +128,14 @@ def _is_noisy(values: Floats, share: float) -> bool:
         return False
     sizes = np.abs(steps)
     return bool(np.quantile(sizes[1:][turned], 0.75) > 1.5 * sizes[sizes > 0].min())
+
+
+def ever_holds(values: Floats) -> bool:
+    """Whether one value lasts for nearly as long as a flat line: a quick test that most channels fail."""
+    held = values[1:] == values[:-1]
+    for shift in (1, 2, 4, 8):
+        held = held[shift:] & held[:-shift]
+    return bool(held.any())
 
 
 def flat_lines(values: Floats, may_rest: Flags) -> list[slice]:
@@ -141,15 +164,16 @@ def missing(values: Floats) -> list[slice]:
 def gaps(time: Floats, loaded: Flags) -> list[slice]:
     """The two rows around each hole in the log. Logging slowly or not at all between applications is none."""
     steps = np.diff(time)
-    forwards = np.flatnonzero(steps > 0)  # a coarse clock stamps several rows alike
-    steps = steps[forwards]
+    forwards = steps > 0  # a coarse clock stamps several rows alike
+    steps = steps if forwards.all() else steps[forwards]
     if len(steps) < 4:
         return []
-    beside = np.maximum(np.r_[steps[1:], 0.0], np.r_[0.0, steps[:-1]])
-    long = (steps > GAP_FACTOR * beside) & (beside > 0)
-    rows = forwards[long]
-    if not len(rows):
+    least = GAP_FACTOR * steps
+    long = np.append(steps[:-1] > least[1:], True)
+    long[1:] &= steps[1:] > least[:-1]
+    if not long.any():
         return []
+    rows = np.flatnonzero(forwards)[long]
     under_load = loaded[rows] & loaded[rows + 1]
     mostly_holes = steps[long].sum() > 0.2 * steps.sum()
     if mostly_holes and len(rows) >= 3 and under_load.mean() > 0.5:  # written only under load

@@ -83,7 +83,7 @@ class Application:
 def applications_in(signals: Signals, trigger: Trigger, pack: Pack) -> Iterator[Application]:
     time, is_on = signals.time, trigger.is_on(signals)
     signals = _without_spikes(signals, np.flatnonzero(is_on))
-    spans = _spans(time, is_on, _joins(signals[Role.SPEED]))
+    spans = _spans(time, is_on, _joins(time, signals[Role.SPEED]))
     bounds = [0, *(edge for span in spans for edge in span), len(time)]
     for number, (start, stop) in enumerate(spans):
         first = max(int(time.searchsorted(time[start] - MARGIN)), bounds[2 * number])
@@ -115,7 +115,7 @@ def _without_spikes(signals: Signals, applied: NDArray[np.intp]) -> Signals:
         noise = median(np.abs(values[some] - values[some - 1]))
         far = max(SPIKE_SHARE * median(np.abs(values[some])), _LEAST_DEVIATIONS * noise)
         jumps = np.flatnonzero(np.abs(np.diff(values)) > far)
-        rows = np.union1d(jumps, jumps + 1)
+        rows = np.concatenate([jumps, jumps + 1])
         medians = np.sort(values.take(rows[:, None] + np.arange(-2, 3), mode="clip"))[:, 2]
         if (is_spike := np.abs(values[rows] - medians) > far).any():
             channels[role] = values.copy()
@@ -127,9 +127,10 @@ def _positive(values: Floats, start: int, stop: int) -> Floats:
     return -values if values[start:stop].sum() < 0 else values
 
 
-def _joins(speed: Floats) -> list[int]:
+def _joins(time: Floats, speed: Floats) -> list[int]:
     """The rows at which the speed leaps up for good, as where two engagements are butted together."""
     leaps = np.flatnonzero(np.abs(np.diff(speed)) > LEAP) + 1
+    leaps = leaps[time[leaps] - time[leaps - 1] <= LONGEST_STEP]  # a longer step parts them anyway
     return [
         row
         for row in leaps.tolist()
@@ -144,7 +145,6 @@ def _spans(time: Floats, is_on: NDArray[np.bool_], joins: list[int]) -> list[tup
     steps = np.diff(time[rows])
     wide = np.flatnonzero(steps > BRIDGED)
     breaks = wide[(steps[wide] > LONGEST_STEP) | (rows[wide + 1] - rows[wide] > 1)] + 1
-    breaks = np.union1d(breaks, rows.searchsorted(joins))
-    breaks = breaks[(breaks > 0) & (breaks < len(rows))]
-    spans = ((int(rows[a]), int(rows[b - 1]) + 1) for a, b in pairwise([0, *breaks.tolist(), len(rows)]))
+    edges = sorted({0, *breaks.tolist(), *rows.searchsorted(joins).tolist(), len(rows)})
+    spans = ((int(rows[a]), int(rows[b - 1]) + 1) for a, b in pairwise(edges))
     return [(a, b) for a, b in spans if b - a >= 5 and time[b - 1] - time[a] >= SHORTEST]

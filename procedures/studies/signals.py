@@ -96,7 +96,7 @@ def _faults_of(signals: Signals, role: Role, values: Floats) -> Iterator[tuple[F
         for rows in clipped:
             values[rows] = np.nan
     jumps = [rows for rows in find.spikes(signals.time, values, least) if not _is_real(signals, role, rows)]
-    flats = find.flat_lines(values, _may_rest(signals, role, size))
+    flats = find.flat_lines(values, _may_rest(signals, role, size)) if find.ever_holds(values) else []
     for fault, stretches in ((Fault.SPIKE, jumps), (Fault.FLAT_LINE, flats)):
         yield fault, [rows for rows in stretches if values[rows].any()]
         yield Fault.DROPOUT, [rows for rows in stretches if not values[rows].any()]
