@@ -32,7 +32,7 @@ def conformance_sentence(evaluation: Evaluation) -> str:
         Conformance.CONFORMING: "The audit found no deviation from the schedule.",
         Conformance.DEVIATING: f"The test left its schedule: {deviations}. Its results hold only as run.",
         Conformance.INCOMPLETE: f"The test was not finished, or part of it is missing{_where(evaluation)}.",
-        Conformance.UNCHECKED: "No schedule was audited: there is none, or the data do not show it.",
+        Conformance.UNCHECKED: "The test was not audited: it has no schedule, or its data do not show one.",
     }[evaluation.conformance]
 
 

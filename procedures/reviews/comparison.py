@@ -143,7 +143,7 @@ def left_out_notice(reasons: Mapping[int, str], what: str) -> Iterator[Notice]:
         numbers.setdefault(reason, []).append(number)
     if parts := [f"{listed(tests)} ({reason})" for reason, tests in numbers.items()]:
         more = f"; and {len(parts) - 6} more repeats" if len(parts) > 6 else ""
-        yield Notice("LEFT OUT", f"Left out of {what}: {'; '.join(parts[:6])}{more}.", Tone.CAUTION)
+        yield Notice("LEFT OUT", f"Not counted in {what}: {'; '.join(parts[:6])}{more}.", Tone.CAUTION)
 
 
 def _verdicts(outcomes: Sequence[Outcome]) -> list[Chapter]:
@@ -207,7 +207,7 @@ def _group_table(
         Scale(by.capitalize()),
         Scale("Tests", COUNT),
         key.scale("Mean", 1),
-        *(key.difference_scale(label, 1) for label in ("Deviation", "Difference", "± interval")),
+        *(key.difference_scale(label, 1) for label in ("Standard deviation", "Difference", "± interval")),
         Scale("Clear"),
     ]
     return Table(key.label, columns, rows)

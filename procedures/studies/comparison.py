@@ -71,11 +71,11 @@ def model_against_measurement(
         basis, beyond = None, 0
     agreements = [one for one in (*agreements, *others, *_wear(given, wear, area)) if one.count]
     if not agreements:
-        lack = "a [prediction] of mu" if brake or applications.is_sliding else "a [brake]"
+        lack = "a predicted mu" if brake or applications.is_sliding else "the brake's geometry"
         return Study(
             {"comparison": None},
             warnings=warnings,
-            method=[f"A comparison with a model would need {lack} in the setup."],
+            method=[f"The test was not compared with a model, since the setup does not give {lack}."],
         )
 
     failed = [one.name.lower() for one in agreements if not one.holds]
