@@ -1,21 +1,16 @@
 """What a plan would ask of a rig, checked before anything moves."""
 
 from collections.abc import Iterator
-from typing import Any, Protocol, runtime_checkable
+from typing import Any
 
 from labstore.errors import InputError
 from labstore.exhibits import text_of
 from labstore.units import Quantity
 from procedures.procedure import Plan
-from procedures.steps.base import Needs, Step
+from procedures.steps.base import Step
 from procedures.steps.groups import section_title
 from rig.interlocks import setpoint_problem
 from rig.spec import RigSpec
-
-
-@runtime_checkable
-class _DependsOnRig(Protocol):
-    def needs_on(self, spec: RigSpec) -> Needs: ...
 
 
 def problems_of(plan: Plan[Any], spec: RigSpec) -> list[str]:
@@ -29,7 +24,7 @@ def problems_of(plan: Plan[Any], spec: RigSpec) -> list[str]:
 
 def _step_problems(step: Step, spec: RigSpec) -> Iterator[str]:
     try:
-        needs = step.needs_on(spec) if isinstance(step, _DependsOnRig) else step.needs()
+        needs = step.needs_on(spec)
     except InputError as error:
         yield str(error).rstrip(".")
         return

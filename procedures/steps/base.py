@@ -12,6 +12,7 @@ from labstore.roles import Role
 from labstore.units import Quantity, parse
 from procedures.expected import Expected
 from rig.bench import Rig
+from rig.spec import RigSpec
 
 Amount: TypeAlias = str | Quantity
 """A number with its unit, such as "150 lbf", or a parameter's value."""
@@ -71,6 +72,10 @@ class Step(ABC):
 
     def needs(self) -> Needs:
         return Needs()
+
+    def needs_on(self, spec: RigSpec) -> Needs:
+        """For a step whose needs depend on the machine. It may refuse the rig with an InputError."""
+        return self.needs()
 
     def expected(self) -> Sequence[Expected]:
         """The applications that this step should leave in the recording, for the audit."""

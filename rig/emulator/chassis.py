@@ -13,7 +13,7 @@ from rig.ni.encoder import COUNTER_SIZE, EDGES
 from rig.ni.tables import NiContact, NiInput, NiOutput, NiSpec
 from rig.spec import wired_to
 
-TIMING_ENGINES = 3
+TIMING_ENGINES = ("te0", "te1", "ai")
 BRIDGE_CLOCK, BRIDGE_DIVISORS = 50_000.0, 31  # a bridge module samples at its clock over 1 to 31
 
 
@@ -31,6 +31,7 @@ class Task:
     buffer: int = 0
     clock_source: str = ""
     reserved: bool = False
+    engine: str | None = None  # the clock that it holds while it is reserved
     started_at: float | None = None  # in the plant's time
     taken: int = 0
     time_allowed: float | None = None  # only a watchdog has one
@@ -38,8 +39,11 @@ class Task:
     fed_at: float = 0.0
 
     @property
-    def clock_terminal(self) -> str:
-        return f"/{self.name}/SampleClock"
+    def clock_terminal(self) -> str | None:
+        return self.engine and f"/{self.engine}/SampleClock"
+
+    def unreserve(self) -> None:
+        self.reserved, self.engine, self.started_at = False, None, None
 
 
 class Chassis:
@@ -73,18 +77,18 @@ class Chassis:
     def reserve(self, task: Task) -> None:
         self._require_unexpired()
         others = [other for other in self.tasks.values() if other.reserved and other is not task]
-        engines = sum(bool(other.rate and not other.clock_source) for other in [*others, task])
-        shared = any(
-            set(task.channels) & set(o.channels) or (task.time_allowed and o.time_allowed) for o in others
-        )
-        if shared or engines > TIMING_ENGINES:
+        if task.reserved:
+            return
+        if task.time_allowed and others:
+            raise DaqmxError(-201477, "The watchdog cannot be reserved while another task is.")
+        free = [engine for engine in TIMING_ENGINES if all(other.engine != engine for other in others)]
+        needs_engine = task.rate and not task.clock_source
+        if any(self._claims(task) & self._claims(other) for other in others) or (needs_engine and not free):
             raise DaqmxError(-50103, "The resource is reserved.")
-        task.reserved = True
+        task.reserved, task.engine = True, free[0] if needs_engine else None
 
     def start(self, task: Task) -> None:
         self.reserve(task)
-        if task.time_allowed and any(other.started_at is not None for other in self.tasks.values()):
-            raise DaqmxError(-50103, "The watchdog must be started before any other task.")
         task.started_at, task.taken, task.fed_at = self.plant.now, 0, time.monotonic()
 
     def available(self, task: Task) -> int:
@@ -138,9 +142,14 @@ class Chassis:
 
     def reset(self) -> None:
         for task in self.tasks.values():
-            task.reserved, task.started_at = False, None
+            task.unreserve()
         self.expired = False
         self.plant.set_levels(dict.fromkeys(self.outputs, 0.0))
+
+    def _claims(self, task: Task) -> set[str]:
+        """Its channels, and the whole module of each analog input."""
+        analog = [self.inputs[name] for name in task.channels if task.rate and not task.clock_source]
+        return {*task.channels, *(f"/{channel.module}" for channel in analog)}
 
     def _require_unexpired(self) -> None:
         self.watch()

@@ -66,7 +66,10 @@ class Service:
         return {"value": task.name if request.attribute_raw == _TASK_NAME else self._physical(task.channels)}
 
     def task_control(self, request: Any) -> None:
-        self._chassis.reserve(self._task(request))
+        if request.action_raw == ni.TaskMode.TASK_UNRESERVE.value:
+            self._task(request).unreserve()
+        else:
+            self._chassis.reserve(self._task(request))
 
     def start_task(self, request: Any) -> None:
         self._chassis.start(self._task(request))
@@ -111,7 +114,9 @@ class Service:
         return {"value": self._task(request).rate}
 
     def get_timing_attribute_string(self, request: Any) -> Fields:
-        return {"value": self._task(request).clock_terminal}
+        if terminal := self._task(request).clock_terminal:
+            return {"value": terminal}
+        raise DaqmxError(-200983, "The task has no clock until it is reserved.")
 
     def get_read_attribute_uint32(self, request: Any) -> Fields:
         task = self._task(request)
@@ -221,7 +226,7 @@ def serve(chassis: Chassis) -> tuple[int, Callable[[], object]]:
     server = grpc.server(
         ThreadPoolExecutor(16),
         [grpc.method_handlers_generic_handler(described.full_name, handlers)],
-        options=[("grpc.so_reuseport", 0)],
+        options=[("grpc.so_reuseport", 0), ("grpc.enable_channelz", 0), ("grpc.http2.bdp_probe", 0)],
     )
     port = server.add_insecure_port("127.0.0.1:0")
     server.start()

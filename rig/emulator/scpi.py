@@ -32,6 +32,7 @@ class Instrument:
         self._errors: deque[str] = deque(maxlen=20)
         self._fed_at: float | None = None  # None while its watchdog is off
         self._expired = False
+        self.owed = b""  # a serial line has no connection for a late reply to end with
 
     def answer(self, message: str) -> str | None:
         self.watch()
@@ -134,8 +135,13 @@ def _converse(line: socket.socket, instrument: Instrument) -> None:
                 reply = instrument.answer(message.decode("latin-1"))
             if reply is not None:
                 encoded = reply.encode("latin-1") + end
-                if plant.has_once("late", instrument.name):  # and split, which leaves half a number behind
-                    line.sendall(encoded[:1])
+                if not plant.has_once("late", instrument.name):
+                    owed, instrument.owed = instrument.owed, b""
+                    line.sendall(owed + encoded)
+                    continue
+                line.sendall(encoded[:1])  # late and split, which leaves half a number behind
+                if instrument.spec.is_serial:
+                    instrument.owed = encoded[1:]
+                else:
                     time.sleep(1.5 * instrument.spec.timeout)
-                    encoded = encoded[1:]
-                line.sendall(encoded)
+                    line.sendall(encoded[1:])

@@ -17,19 +17,31 @@ from labstore.errors import InputError
 from rig.device import RigFaultError, WatchdogExpiredError
 from rig.ni.tables import NiSpec
 
-WATCHDOG_EXPIRED = -201478
+# A chassis has one code for it. A card has one for each thing that it then refuses.
+WATCHDOG_EXPIRED = (-201478, -201434, -201433, -200712, -200681, -200678, -200644)
 SETUP_TIME, RESET_TIME = 10.0, 60.0  # s
 _ANSWER_TIME = 0.25  # s for the server to report a timeout of its own
 _QUICK_CALLS = ("Read", "Write", "GetRead", "ControlWatchdog", "GetWatchdog", "ClearTask")
+_CHANNEL_OPTIONS = (
+    ("grpc.max_receive_message_length", -1),
+    ("grpc.enable_http_proxy", 0),
+    ("grpc.enable_retries", 0),  # with the next two, work that every call of the cycle would pay for
+    ("grpc.enable_channelz", 0),
+    ("grpc.http2.bdp_probe", 0),
+)
 _LOST = "the device was lost. Check its cable and power"
 _LATE = "it gave no samples in time"
+_IN_USE = 'another program is using it. If none is, free it with "frictionbench rig reset"'
 _MEANINGS = {
     -200279: "its buffer overran, so samples were lost",
     -200284: _LATE,
     -200474: _LATE,
     -50405: _LOST,
     -201003: _LOST,
-    -50103: 'another program is using it. If none is, free it with "frictionbench rig reset"',
+    -50103: _IN_USE,
+    -201477: _IN_USE,
+    -201388: "this computer has not reserved the chassis. Reserve it in NI MAX",
+    -201420: "another computer has reserved the chassis. Reserve it in NI MAX",
     -200220: "there is no device of that name. Look its name up in NI MAX",
     -200170: "there is no such channel. Look its name up in NI MAX",
     -200561: "the value is beyond what the output can give",
@@ -41,14 +53,19 @@ class _ChannelWithDeadlines:
     """nidaqmx sets none, so a frozen server would hold a call for ever. An interceptor costs more a call."""
 
     def __init__(self, server: str, timeout: float) -> None:
-        options = [("grpc.max_receive_message_length", -1), ("grpc.enable_http_proxy", 0)]
-        self._channel, self._timeout = grpc.insecure_channel(server, options), timeout
+        self._channel, self._timeout = grpc.insecure_channel(server, _CHANNEL_OPTIONS), timeout
+        self._calls: dict[str, Callable[..., Any]] = {}  # each task asks anew for all of the hundreds
 
     def unary_unary(self, method: str, *args: Any, **kwargs: Any) -> Callable[..., Any]:
+        if method not in self._calls:
+            call = self._channel.unary_unary(method, *args, **kwargs)
+            self._calls[method] = partial(call, timeout=self._deadline(method))
+        return self._calls[method]
+
+    def _deadline(self, method: str) -> float:
         call = method.rpartition("/")[2]
         slow = RESET_TIME if call == "ResetDevice" else max(SETUP_TIME, self._timeout)
-        timeout = self._timeout + _ANSWER_TIME if call.startswith(_QUICK_CALLS) else slow
-        return partial(self._channel.unary_unary(method, *args, **kwargs), timeout=timeout)
+        return self._timeout + _ANSWER_TIME if call.startswith(_QUICK_CALLS) else slow
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._channel, name)
@@ -114,7 +131,7 @@ class Connection:
             raise RigFaultError(f"{failed}: its server at {self.server} {cause}.") from error
         except errors.Error as error:
             code = getattr(error, "error_code", 0)
-            if code == WATCHDOG_EXPIRED:
+            if code in WATCHDOG_EXPIRED:
                 raise WatchdogExpiredError(self.name) from error
             cause = _MEANINGS.get(code) or str(error).strip().partition("\n")[0].rstrip(".")
             raise RigFaultError(f"{failed}: {cause} (NI-DAQmx error {code}).") from error

@@ -1,5 +1,6 @@
 """An NI device or chassis as one of a rig's devices."""
 
+import math
 import time
 from collections.abc import Callable, Mapping, Sequence
 
@@ -7,6 +8,7 @@ import numpy as np
 from nidaqmx import constants as ni
 from nidaqmx.stream_readers import DigitalMultiChannelReader
 
+from labstore.errors import InputError
 from labstore.recording.format import Block, Stream
 from rig.device import EMULATED, Clock, Device, Identity, WatchdogExpiredError, by_rate
 from rig.locks import lock_file
@@ -15,6 +17,9 @@ from rig.ni.inputs import ClockedInputs
 from rig.ni.outputs import Outputs
 from rig.ni.tables import NiContact, NiInput, NiOutput, NiSpec
 from rig.spec import RigSpec, wired_to
+
+MOST_CLOCKS = 3  # of a chassis, for analog inputs
+CONTACT_INTERVAL = 0.015  # s, at least, between two looks: a contact bounces for about as long
 
 
 class NiDevice(Device):
@@ -25,6 +30,7 @@ class NiDevice(Device):
         self._inputs = wired_to(name, rig.inputs, NiInput)
         self._contacts = wired_to(name, rig.contacts, NiContact)
         self._rates = by_rate(self._inputs, spec.sample_rate)
+        _require_clocks(name, self._inputs, self._rates)
         self.clock = Clock.OWN if max(self._rates, default=0) >= rig.control_rate else Clock.NONE
         self._groups: list[ClockedInputs] = []
         self._connected: Connection | None = None
@@ -58,6 +64,7 @@ class NiDevice(Device):
         with self._connection.doing("start sampling"):
             if self._contacts:
                 self._contact_task.start()
+            self._contacts_read_at = -math.inf
             began = time.monotonic()
             for group in self._groups:  # each clock starts when it is told to
                 group.start(now if group is self._groups[0] else now + time.monotonic() - began)
@@ -72,7 +79,8 @@ class NiDevice(Device):
                 elif block := group.poll(now):
                     blocks.append(block)
                 self.trouble = self.trouble or group.trouble
-            if self._contacts:
+            if self._contacts and now - self._contacts_read_at >= CONTACT_INTERVAL:
+                self._contacts_read_at = now
                 self._read_contacts()
         return blocks
 
@@ -126,7 +134,17 @@ class NiDevice(Device):
         if self._outputs:
             self._outputs.close()
         self._outputs = Outputs(self._connection, wired_to(self._name, self._rig.outputs, NiOutput))
-        self._outputs.arm()
+        with self._connection.doing("take its outputs over"):
+            self._unreserve_inputs()  # a chassis starts its watchdog only while no task is reserved
+            self._outputs.arm()
+            for group in self._groups:
+                group.commit()
+
+    def _unreserve_inputs(self) -> None:
+        for group in self._groups:
+            group.unreserve()
+        if self._contacts:
+            self._contact_task.control(ni.TaskMode.TASK_UNRESERVE)
 
     def _read_contacts(self) -> None:
         levels = np.empty(len(self._contacts), dtype=bool)
@@ -135,3 +153,22 @@ class NiDevice(Device):
             name: high == (contact.closed == "high")
             for (name, contact), high in zip(self._contacts.items(), levels.tolist(), strict=True)
         }
+
+
+def _require_clocks(device: str, inputs: Mapping[str, NiInput], rates: Mapping[float, list[str]]) -> None:
+    """NI-DAQmx would only say that a resource is reserved."""
+    if len(rates) > MOST_CLOCKS:
+        raise InputError(
+            f"devices.{device}: its inputs have {len(rates)} rates, and a chassis has only "
+            f"{MOST_CLOCKS} clocks. Let some of them share a rate."
+        )
+    first: dict[str, tuple[float, str]] = {}
+    for rate, names in rates.items():
+        for name in (name for name in names if inputs[name].signal != "encoder"):
+            module = inputs[name].module
+            other_rate, other = first.setdefault(module.casefold(), (rate, name))
+            if other_rate != rate:
+                raise InputError(
+                    f'inputs.{name}: {module} has one clock, and runs it at {other_rate:g} Hz for "{other}". '
+                    "Give both the same rate, or move one to another module or card."
+                )

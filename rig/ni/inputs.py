@@ -51,6 +51,7 @@ class ClockedInputs:
             with connection.doing(f'set up the input "{name}"'):
                 _add_analog(self._task.ai_channels, inputs[name])
         _clock(self._task, rate)
+        self._task.control(ni.TaskMode.TASK_COMMIT)  # only then is its rate settled
         # Devices coerce the rate. Where one cannot go as slowly as it was asked to, samples are averaged.
         self._clock_rate = float(self._task.timing.samp_clk_rate)
         self._averaged = max(int(self._clock_rate / rate + 1e-6), 1)
@@ -67,6 +68,19 @@ class ClockedInputs:
         self.trouble: str | None = None
         self._taken = self._reads_unchecked = 0
         self._first_time = self._heard_at = 0.0
+        self.commit()
+
+    def unreserve(self) -> None:
+        for task in (*(task for task, _, _ in self._encoders.values()), self._task):
+            task.control(ni.TaskMode.TASK_UNRESERVE)
+
+    def commit(self) -> None:
+        """Reserves the hardware and makes the start quick. Each time, a chassis chooses the clock anew."""
+        self._task.control(ni.TaskMode.TASK_COMMIT)
+        for name, (task, _, _) in self._encoders.items():
+            with self._connection.doing(f'set up the input "{name}"'):
+                _clock(task, self._clock_rate, source=self._task.timing.samp_clk_term)
+                task.control(ni.TaskMode.TASK_COMMIT)
 
     def start(self, now: float) -> None:
         for task, _, _ in self._encoders.values():  # first, so that they miss no tick
@@ -152,7 +166,6 @@ class ClockedInputs:
             )
             if spec.pins:
                 channel.ci_encoder_a_input_term, channel.ci_encoder_b_input_term = spec.pins
-            _clock(task, self._clock_rate, source=self._task.timing.samp_clk_term)
         reader = CounterReader(task.in_stream)
         reader.verify_array_shape = False
         return task, reader, Tachometer(spec.pulses, self._clock_rate, spec.window)
@@ -163,7 +176,6 @@ def _clock(task: Any, rate: float, source: str = "") -> None:
     task.timing.cfg_samp_clk_timing(
         rate, source, sample_mode=ni.AcquisitionType.CONTINUOUS, samps_per_chan=size
     )
-    task.control(ni.TaskMode.TASK_COMMIT)  # reserves the hardware, and makes the start quick
 
 
 def _add_analog(channels: Any, spec: NiInput) -> None:

@@ -37,6 +37,7 @@ class Outputs:
         if time_allowed and self._guarded:  # a chassis wants it started before any other task
             with connection.doing("start its watchdog"):
                 self._watchdog = self._started_watchdog(time_allowed)
+            self._feed()  # a card may start it without a word about an earlier expiry
             threading.Thread(target=self._feed_while_safe, args=(time_allowed,), daemon=True).start()
         for name, task in tasks.items():
             with connection.doing(f'start the output "{name}"'):
@@ -84,9 +85,7 @@ class Outputs:
 
     def _feed_while_safe(self, time_allowed: float) -> None:
         """Before the first cycle and after the last. In between, only the control cycle may feed it."""
-        with suppress(
-            RigFaultError, ValueError
-        ):  # the cycle reports a fault; a closed channel is a ValueError
+        with suppress(RigFaultError, ValueError):  # the cycle reports faults; the latter is a closed channel
             while not self._closed.wait(time_allowed / FEEDS):
                 if not self._live:
                     self._feed()

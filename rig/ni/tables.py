@@ -93,6 +93,11 @@ class NiInput(ScaledInput):
         return _SIGNALS[self.signal]
 
     @property
+    def module(self) -> str:
+        """Or the card, which is its own only module."""
+        return self.channel.partition("/")[0]
+
+    @property
     def connection(self) -> str:
         return self.channel
 

@@ -83,7 +83,12 @@ class RunClient:
             return True
 
     def _entry(self) -> Document:
-        entry: Document = json.loads(self._path.read_bytes())
+        try:
+            content = self._path.read_bytes()
+        except PermissionError:  # on Windows, for the moment in which the run replaces it
+            time.sleep(0.1)
+            content = self._path.read_bytes()
+        entry: Document = json.loads(content)
         return entry
 
     def _columns(self, name: str) -> dict[str, list[float]]:

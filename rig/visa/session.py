@@ -29,9 +29,12 @@ class Session:
         self.resource = f"TCPIP::127.0.0.1::{emulator_port}::SOCKET" if emulator_port else spec.resource
         self._library = "@py" if emulator_port else spec.library
         self._instrument: Any = None
+        self._may_owe_reply = False
 
     def ask(self, query: str) -> str:
         with self._talking(query) as instrument:
+            if self._may_owe_reply:  # not before a command: a safe value must go out even if no reply comes
+                self._catch_up()
             return str(instrument.query(query)).strip()
 
     def number(self, query: str, pattern: str | None = None) -> float:
@@ -40,7 +43,7 @@ class Session:
         try:
             number = float({"ON": 1, "OFF": 0}.get(found[1].upper(), found[1]) if found else "")
         except ValueError:
-            self.close()  # the replies may be out of step
+            self._hang_up()  # the replies may be out of step
             raise NoAnswerError(
                 f'"{query}" was answered with {reply[:60]!r}, which is not a number'
             ) from None
@@ -66,8 +69,13 @@ class Session:
         return list(dict.fromkeys(found))
 
     def close(self) -> None:
+        self._hang_up()
+        self._may_owe_reply = False
+
+    def _hang_up(self) -> None:
         instrument, self._instrument = self._instrument, None
         if instrument is not None:
+            self._may_owe_reply = self._spec.is_serial
             with suppress(Exception):
                 instrument.close()
 
@@ -88,10 +96,22 @@ class Session:
             raise
         except Exception as error:  # the backends raise many types, even plain Exception
             # A late reply would answer the next query, and clear() does not mend that. Reopening does.
-            self.close()
-            late = getattr(error, "error_code", None) == StatusCode.error_timeout
-            cause = f"no answer in {self._spec.timeout:g} s" if late else str(error).rstrip(".")
+            self._hang_up()
+            cause = f"no answer in {self._spec.timeout:g} s" if _timed_out(error) else str(error).rstrip(".")
             raise NoAnswerError(f'"{message}" to {self.resource} failed: {cause}') from error
+
+    def _catch_up(self) -> None:
+        """A serial instrument cannot tell that its port was reopened, and still sends what it owes."""
+        self._instrument.query(self._spec.identify)  # once it answers at all, hear it out
+        for _ in range(LONGEST_QUEUE):
+            try:
+                self._instrument.read()
+            except pyvisa.VisaIOError as error:
+                if not _timed_out(error):
+                    raise
+                self._may_owe_reply = False
+                return
+        raise OSError("it keeps sending unasked")
 
     def _opened(self) -> Any:
         spec, milliseconds = self._spec, math.ceil(1000 * self._spec.timeout)
@@ -110,11 +130,15 @@ class Session:
             raise InputError(missing) from error
         instrument.timeout, instrument.encoding = milliseconds, "latin-1"
         instrument.read_termination = instrument.write_termination = spec.termination
-        if spec.baud_rate and self.resource.upper().startswith("ASRL"):
+        if spec.baud_rate and isinstance(instrument, pyvisa.resources.SerialInstrument):
             instrument.baud_rate = spec.baud_rate
         if self.resource.upper().endswith("::SOCKET"):
             _send_at_once(instrument)
         return instrument
+
+
+def _timed_out(error: Exception) -> bool:
+    return getattr(error, "error_code", None) == StatusCode.error_timeout
 
 
 def _send_at_once(instrument: Any) -> None:

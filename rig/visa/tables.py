@@ -67,6 +67,10 @@ class VisaSpec(DeviceSpec):
         return self
 
     @property
+    def is_serial(self) -> bool:
+        return self.baud_rate is not None or self.resource.upper().startswith(("ASRL", "COM"))
+
+    @property
     def freshness(self) -> float:
         """By default, long enough for two polls to time out."""
         return self.stale_after or 3 * (1 / self.poll_rate + self.timeout)

@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,8 +16,9 @@ from rig.emulator.server import Emulator
 from rig.examples import example
 from rig.loading import load_rig
 from tests.commands import wait_until
-from tests.rig.forked import fork
+from tests.rig.forked import exit_status, fork
 
+AT_ONCE = 6
 EVERYTHING_ON = 'Set(load="300 N", speed="300 rpm", heater=True, blower=True)'
 SCRIPT = """
 import pathlib, time
@@ -109,7 +111,7 @@ class Bench:
 
     def wait_for(self, condition):
         def met():
-            alive = self.processes[-1].is_alive()
+            alive = exit_status(self.processes[-1]) is None
             found = condition()
             assert found or alive, (self.folder / "err.txt").read_text("utf-8")
             return found
@@ -119,17 +121,33 @@ class Bench:
     def wait_until_on(self):
         self.wait_for(lambda: all(self.plant.levels.values()))
 
-    def end_processes(self):
+    def end(self):
         for process in self.processes:
             with suppress(psutil.NoSuchProcess):
                 process.kill()
+        self.emulator.__exit__()
 
     def finish(self, out="run"):
         """The exit status, the JSON that was printed, and the recording."""
         process = self.processes[-1]
-        process.join(120)
+        wait_until(lambda: exit_status(process) is not None)
         printed = (self.folder / "out.txt").read_text("utf-8")
-        return process.exitcode, json.loads(printed) if printed else None, Recording(self.folder / out)
+        return exit_status(process), json.loads(printed) if printed else None, Recording(self.folder / out)
+
+
+def side_by_side(cases):
+    """Cases that spend their time waiting, by name. Each has a bench of its own, and all are reported."""
+
+    def attempt(name):
+        try:
+            cases[name]()
+        except Exception as error:
+            error.add_note(f"The case: {name}")
+            return error
+
+    with ThreadPoolExecutor(AT_ONCE) as pool:
+        if failures := list(filter(None, pool.map(attempt, cases))):
+            raise ExceptionGroup("some cases failed", failures)
 
 
 def cycle(rig, seconds=math.inf, until=lambda: False):

@@ -1,20 +1,40 @@
 """The command line in a real process that starts at once: a fork of one that has done its imports."""
 
+import gc
 import multiprocessing
 import os
 import sys
+import threading
 from importlib import import_module
 
-_HEAVY = ("procedures.running.hosting", "procedures.drag", "rig.ni.device", "rig.visa.device", "ui.cli.main")
+_HEAVY = (
+    "labstore.catalogue.migrations.upgrading",
+    "labstore.catalogue.runs",
+    "labstore.lab",
+    "nidaqmx._grpc_interpreter",
+    "procedures.drag",
+    "procedures.running.hosting",
+    "procedures.running.readiness",
+    "pytest",
+    "pyvisa_py",
+    "rig.ni.device",
+    "rig.visa.device",
+    "sqlalchemy.dialects.sqlite",
+    "ui.cli.display",
+    "ui.cli.main",
+    "ui.cli.prompts",
+)
+_REAPING = threading.Lock()  # starting one process looks at all the others, and an exit status is told once
 
 
 def warm_up():
     from labstore.kinds import FORCE
     from labstore.units import parse
 
-    for module in (*_HEAVY, "nidaqmx._grpc_interpreter", "pyvisa_py", "ui.cli.display", "pytest"):
+    for module in _HEAVY:
         import_module(module)
     parse("1 lbf", FORCE)
+    gc.freeze()
 
 
 def _main(arguments, environment, folder):
@@ -33,5 +53,12 @@ def fork(folder, *arguments):
     process = context.Process(
         target=_main, args=(list(map(str, arguments)), dict(os.environ), folder), daemon=True
     )
-    process.start()
+    with _REAPING:
+        process.start()
     return process
+
+
+def exit_status(process):
+    """None while it lives."""
+    with _REAPING:
+        return process.exitcode

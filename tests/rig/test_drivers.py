@@ -12,9 +12,11 @@ from labstore.errors import InputError
 from labstore.recording.reader import join_blocks
 from labstore.roles import Role
 from rig.device import RigFaultError
+from rig.emulator.chassis import Chassis, DaqmxError
 from rig.emulator.daqmx import Service
 from rig.emulator.server import Emulator
 from rig.loading import load_rig
+from rig.ni.device import NiDevice
 from rig.visa.session import NoAnswerError, Session
 from tests.commands import call, wait_until
 from tests.rig.benches import cycle, wiring
@@ -143,6 +145,11 @@ def test_a_run_is_labelled_by_the_devices_even_if_the_file_does_not_say_so(bench
         ('expect = "HEATER SUPPLY"', 'expect = "PUMP"', 'should be "PUMP"'),
         ('"SYST:REM"', '"SYST:RAM"', 'refused "SYST:RAM": -113'),
         ('rate = "10 Hz"', 'rate = "1 kHz"', "a thermocouple module is too slow"),
+        (
+            "cDAQ1Mod2/ai1",
+            "cDAQ1Mod1/ai2",
+            'cDAQ1Mod1 has one clock, and runs it at 100 Hz for "normal_force"',
+        ),
     ],
 )
 def test_a_file_that_does_not_match_the_bench_starts_nothing(bench, old, new, complaint):
@@ -163,8 +170,30 @@ def test_a_card_whose_watchdog_is_only_digital_says_so(bench):
         assert watchdog.expiration == {"heater_contactor": 0, "blower": 0}
 
 
-def test_a_late_reply_never_answers_the_next_query(bench):
-    emulated = bench(wiring(timeout=1))
+def test_a_chassis_is_free_of_other_tasks_as_its_watchdog_starts(bench, monkeypatch):
+    emulated = bench()
+    monkeypatch.setattr(NiDevice, "_unreserve_inputs", lambda _: None)
+    with pytest.raises(RigFaultError, match="-201477"), emulated.rig() as rig:
+        rig.arm()
+
+
+def test_a_card_that_has_its_own_word_for_an_expired_watchdog_is_reset(bench, monkeypatch):
+    def feed(chassis, _):
+        if chassis.expired:
+            raise DaqmxError(-200644, "An expired watchdog cannot be reset.")
+
+    monkeypatch.setattr(Chassis, "_require_unexpired", lambda _: None)
+    monkeypatch.setattr(Chassis, "feed", feed)
+    emulated = bench(wiring(watchdog=60))
+    emulated.chassis.expired = True
+    with emulated.rig() as rig:
+        rig.arm()
+        assert not emulated.chassis.expired
+
+
+@pytest.mark.parametrize("line", ["", "\nbaud_rate = 9600"], ids=["socket", "serial"])
+def test_a_late_reply_never_answers_the_next_query(bench, line):
+    emulated = bench(wiring("chase", ('"HEATER SUPPLY"', f'"HEATER SUPPLY"{line}'), timeout=1))
     session = Session("supply", emulated.plant.spec.devices["supply"], emulated.emulator.ports["supply"])
     emulated.inject("late supply")
     with pytest.raises(NoAnswerError, match="no answer in 1 s"):

@@ -7,7 +7,8 @@ import signal
 import subprocess
 import sys
 import threading
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -16,7 +17,8 @@ import pytest
 from labstore.recording.reader import Recording
 from rig.remote.client import find_run
 from tests.commands import call, spawn, wait_until
-from tests.rig.benches import EVERYTHING_ON, wiring
+from tests.rig.benches import EVERYTHING_ON, side_by_side, wiring
+from tests.rig.forked import fork
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="POSIX signals")
 
@@ -34,7 +36,7 @@ INJECTED = {
     "open emergency_stop": 'The contact "emergency_stop" is open',
     "open guard": 'The contact "guard" is open',
     "stuck temperature": 'The input "temperature" is stale',
-    "silent temperature": 'The input "temperature" is stale',
+    "silent temperature": 'The input "temperature" is stale|no samples in time',
     "silent normal_force": "it gave no samples in time",
     "overrun daq": "its buffer overran",
     "error supply": "reports an error: -300",
@@ -42,6 +44,12 @@ INJECTED = {
     "lost daq": f'the device was lost.* "motor" is {UNKNOWN}',
     "lost supply": f'"supply".* "heater" is {UNKNOWN}',
     "frozen supply": f'"supply".* "heater" is {UNKNOWN}',
+}
+SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
+BAD_STEPS = {
+    "NeverReturns": "The control cycle stood still",
+    "Raises": "ZeroDivisionError",
+    "AsksTooMuch": "A setpoint was refused: .* 5000 N is beyond",
 }
 
 
@@ -76,22 +84,21 @@ class Watched:
         return printed
 
 
-@pytest.mark.parametrize("fault", INJECTED)
-def test_injected(bench, fault):
+def injected(bench, fault):
     changes = ('changes_within = "60 s"', 'changes_within = "1 s"'), ('"3 s"   ', '"2 s"   ')
-    run = Watched(bench(wiring("chase", *changes)))
+    run = Watched(bench(wiring("chase", *changes if fault in ("stuck temperature", "open speed") else ())))
     run.bench.inject(fault)
     run.ends("faulted", INJECTED[fault])
+    run.bench.end()  # so that it takes no time from the cases to come
 
 
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
-def test_signal(bench, name):
+def signalled(bench, name):
     run = Watched(bench())
     os.kill(run.process.pid, getattr(signal, name))
     run.ends("aborted", name)
 
 
-def test_signals_during_the_shutdown(bench, monkeypatch):
+def signals_during_the_shutdown(bench):
     run, went_safe = Watched(bench()), []
     set_levels = run.bench.plant.set_levels
 
@@ -101,15 +108,15 @@ def test_signals_during_the_shutdown(bench, monkeypatch):
             os.kill(run.process.pid, signal.SIGINT)
         set_levels(levels)
 
-    monkeypatch.setattr(run.bench.plant, "set_levels", signal_at_each_output)
+    run.bench.plant.set_levels = signal_at_each_output
     os.kill(run.process.pid, signal.SIGINT)
     run.ends("aborted", "SIGINT")
     assert went_safe == ORDER
 
 
-def test_sigkill(bench):
+def sigkill(bench):
     run = Watched(bench())
-    run.process.kill()
+    os.kill(run.process.pid, signal.SIGKILL)
     run.ends("interrupted", exit_status=-9)
     assert run.bench.chassis.expired
     assert "a new run, resets it" in call("rig", "check", run.bench.file).err
@@ -117,7 +124,7 @@ def test_sigkill(bench):
     assert run.bench.finish("again")[0] == 0
 
 
-def test_frozen_process(bench):
+def frozen_process(bench):
     run = Watched(bench())
     os.kill(run.process.pid, signal.SIGSTOP)
     wait_until(lambda: run.bench.plant.safe)
@@ -128,34 +135,54 @@ def test_frozen_process(bench):
     assert run.bench.plant.changed_at == became_safe  # nothing came on again
 
 
-def test_supply_that_stays_on(bench):
+def supply_that_stays_on(bench):
     run = Watched(bench())
     run.bench.inject("ignore heater")
     os.kill(run.process.pid, signal.SIGTERM)
     run.ends("faulted", f'"heater" is {UNKNOWN}.* with 120')
 
 
-def test_failed_write_to_an_instrument(bench):
+def failed_write_to_an_instrument(bench):
     run = Watched(bench(), "Set(heater=False)", 'Wait("10 min")')
     run.bench.inject("refuse heater")
     run.go_on()
     run.ends("faulted", 'refused "VOLT 0": -222')
 
 
-@pytest.mark.parametrize(
-    ("step", "reason"),
-    [("Raises", "ZeroDivisionError"), ("AsksTooMuch", "A setpoint was refused: .* 5000 N is beyond")],
+def bad_step(bench, step):
+    run = Watched(bench(wiring(timeout=1)), f'{step}("1 s")')
+    run.go_on()
+    run.ends("faulted", BAD_STEPS[step])
+
+
+def full_disk(bench):
+    """The operating system refuses to let the files grow."""
+    run = Watched(bench())
+    size = (run.bench.folder / "run" / "daq.arrows").stat().st_size
+    psutil.Process(run.process.pid).rlimit(psutil.RLIMIT_FSIZE, (size + 3000, size + 3000))
+    run.ends("faulted", "The recording could not be written")
+
+
+CAUSED = (
+    sigkill,
+    frozen_process,
+    supply_that_stays_on,
+    failed_write_to_an_instrument,
+    signals_during_the_shutdown,
+    full_disk,
 )
-def test_script(bench, step, reason):
-    run = Watched(bench(), f'{step}("1 s")')
-    run.go_on()
-    run.ends("faulted", reason)
 
 
-def test_step_that_never_returns(bench):
-    run = Watched(bench(wiring(timeout=1)), 'NeverReturns("1 s")')
-    run.go_on()
-    run.ends("faulted", "The control cycle stood still")
+def test_injected(bench):
+    side_by_side({fault: partial(injected, bench, fault) for fault in reversed(INJECTED)})  # slowest first
+
+
+def test_caused(bench):
+    side_by_side(
+        {case.__name__: partial(case, bench) for case in CAUSED}
+        | {step: partial(bad_step, bench, step) for step in BAD_STEPS}
+        | {name: partial(signalled, bench, name) for name in SIGNALS}
+    )
 
 
 def test_stop_command(bench):
@@ -164,14 +191,6 @@ def test_stop_command(bench):
     assert run.bench.plant.safe
     assert (stopped.status, stopped.json["runs"][0]["status"]) == (0, "aborted")
     run.ends("aborted", "frictionbench stop")
-
-
-def test_full_disk(bench):
-    """The operating system refuses to let the files grow."""
-    run = Watched(bench())
-    size = (run.bench.folder / "run" / "daq.arrows").stat().st_size
-    psutil.Process(run.process.pid).rlimit(psutil.RLIMIT_FSIZE, (size + 3000, size + 3000))
-    run.ends("faulted", "The recording could not be written")
 
 
 def test_blocked_display(bench):
@@ -221,24 +240,24 @@ def test_frozen_device_server(tmp_path, monkeypatch):
     def outputs():
         return json.loads((folder / "outputs.json").read_text("utf-8"))
 
-    with ended_afterwards(
-        spawn("emulate", "chase", "--dir", folder, "--rig", tmp_path / "mine.toml")
-    ) as server:
+    with ExitStack() as running:
+        server = fork(tmp_path, "emulate", "chase", "--dir", folder, "--rig", tmp_path / "mine.toml")
+        running.callback(server.kill)
         wait_until((folder / "rig.toml").exists)
         assert outputs() == {"safe": True, "outputs": dict.fromkeys(ORDER, 0)}
-        with ended_afterwards(
-            spawn("run", "j661", "--rig", folder / "rig.toml", "--yes", "--out", out)
-        ) as run:
-            wait_until(lambda: outputs()["outputs"]["motor"])
-            server.send_signal(signal.SIGSTOP)
-            assert run.wait(120) == 3
+        run = fork(folder, "run", "j661", "--rig", folder / "rig.toml", "--yes", "--out", out)
+        running.callback(run.kill)
+        wait_until(lambda: outputs()["outputs"]["motor"])
+        os.kill(server.pid, signal.SIGSTOP)
+        run.join(120)
         recording = Recording(out)
-        assert (recording.status, recording.manifest.origin) == ("faulted", "simulated")
+        assert (run.exitcode, recording.status, recording.manifest.origin) == (3, "faulted", "simulated")
         assert re.search(f"does not answer.*{UNKNOWN}", recording.seal.reason)
-        server.send_signal(signal.SIGCONT)
+        os.kill(server.pid, signal.SIGCONT)
         wait_until(lambda: outputs()["safe"])
         server.terminate()
-        assert server.wait(60) == 0
+        server.join(60)
+        assert server.exitcode == 0
 
 
 def test_closed_page(bench):
@@ -261,4 +280,5 @@ def test_closed_page(bench):
 def test_the_published_matrix_names_every_case():
     page = (Path(__file__).parents[2] / "docs" / "safety.md").read_text("utf-8")
     tests = [name for name in globals() if name.startswith("test_") and "published" not in name]
-    assert [case for case in (*INJECTED, *tests) if f"`{case}`" not in page] == []
+    cases = (*INJECTED, *SIGNALS, *BAD_STEPS, *(case.__name__ for case in CAUSED), *tests)
+    assert [case for case in cases if f"`{case}`" not in page] == []

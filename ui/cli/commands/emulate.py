@@ -28,7 +28,7 @@ def emulate(
     from labstore.tomlfile import read_text
     from rig.emulator.server import FAULTS, OUTPUTS, RIG, Emulator
     from rig.examples import example
-    from rig.promptness import keep_threads_prompt
+    from rig.promptness import keep_threads_prompt, precedence
     from ui.cli.signals import on_ending_signals
     from ui.cli.terminal import print_json, say
 
@@ -45,7 +45,7 @@ def emulate(
     received: list[str] = []
     on_ending_signals(received.append)
     keep_threads_prompt()
-    with emulator:
+    with precedence(), emulator:  # other programs do not slow a real device either
         for name in emulator.unconnected:
             known = ", ".join(emulator.plant.machine.actuators)
             say(f'The output "{name}" drives nothing: the machine has {known}.', style="yellow", stderr=True)

@@ -1,7 +1,7 @@
 """`frictionbench run`."""
 
 import sys
-from contextlib import redirect_stdout, suppress
+from contextlib import nullcontext, redirect_stdout, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -95,7 +95,7 @@ def _conduct(
     prepared: "PreparedRun", runner: "Runner", desk: "Desk | None", system: UnitSystem, *, needs_channel: bool
 ) -> "Outcome":
     from procedures.running.hosting import Host
-    from rig.promptness import keep_threads_prompt
+    from rig.promptness import keep_threads_prompt, precedence
     from ui.cli.display import Display
     from ui.cli.prompts import TerminalDesk
     from ui.cli.signals import on_ending_signals
@@ -106,7 +106,10 @@ def _conduct(
         with Display(lambda: _title(prepared), runner.state, system) as display:
             if isinstance(desk, TerminalDesk):
                 desk.screen = display.hidden
-            with redirect_stdout(sys.stderr):  # a print in a lab's own step must not spoil --json
+            with (
+                redirect_stdout(sys.stderr),  # a print in a lab's own step must not spoil --json
+                nullcontext() if prepared.rig.free_running else precedence(),
+            ):
                 outcome = Host(prepared, runner, desk).run(_warn, needs_channel=needs_channel)
         if outcome.reason:  # before the catalogue, which may be slow: an output may need a person
             _announce(f"{outcome.status.upper()}: {outcome.reason}", "red")
