@@ -1,8 +1,10 @@
 """The answer of a test or of a review, as every page leads with it."""
 
+from dataclasses import replace
+
 import streamlit as st
 
-from labstore.exhibits import Fact
+from labstore.exhibits import Chart, Fact
 from labstore.recording.format import Origin
 from procedures.evaluation import Evaluation
 from procedures.findings import Conformance
@@ -41,8 +43,13 @@ def show_review(review: Review, key: str) -> None:
         show.tiles(review.headline)
     for notice in review.notices:
         show.banner(Tone[notice.tone.name], notice.word, notice.sentence)
-    show_exhibits(review.lead, key)
+    charts = [one for chapter in review.chapters for one in chapter.exhibits if isinstance(one, Chart)]
+    show_exhibits([*review.lead, *charts], key)
     details = st.expander("Details and method", key=f"details-{key}", on_change="rerun")
     if details.open:
         with details:
-            show_chapters(review.chapters, f"{key}-details")
+            rest = (
+                replace(c, exhibits=[e for e in c.exhibits if not isinstance(e, Chart)])
+                for c in review.chapters
+            )
+            show_chapters([chapter for chapter in rest if chapter.exhibits], f"{key}-details")

@@ -15,7 +15,7 @@ from labstore.lab import load_lab
 from ui import palette
 from ui.app import show, signing_in
 from ui.app.places import PAGES
-from ui.app.stopping import show_stop_buttons
+from ui.app.stopping import show_early_ends, show_stop_buttons
 
 _COLOURS = ("ink", "muted", "rule", "panel", "accent", "good", "caution", "bad")
 
@@ -44,6 +44,8 @@ def show_app() -> None:
     with st.container(key="chrome"):
         signing_in.remember_session()
         show_stop_buttons()
+    with st.container():
+        _guarded(show_early_ends)
     with acting_as(signing_in.signed_in_name()):
         page.run()
 

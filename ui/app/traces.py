@@ -11,7 +11,9 @@ from labstore.exhibits import Chart, Fact, Scale, Series
 from labstore.kinds import TIME
 from labstore.roles import Role
 from labstore.source import Source
+from labstore.units import Quantity
 from procedures.evaluation import Evaluation
+from procedures.result_keys import ResultKey
 from ui.app import show
 from ui.app.exhibits import show_chart
 
@@ -78,12 +80,7 @@ def show_application(source: Source, evaluation: Evaluation, run_id: str) -> Non
             count = len(lists[name])
             number = st.number_input(f"Number, of {count}", 1, count, key=f"application {run_id} {name}")
         row = lists[name][number - 1]
-        show.facts(
-            [
-                Fact(key, f"{v:.5g}" if isinstance(v, float) else None if v is None else str(v))
-                for key, v in row.items()
-            ]
-        )
+        show.facts([_fact(key, value) for key, value in row.items()])
     margin = 0.15 * (row["end_s"] - row["start_s"])
     columns = plots.columns(2)
     charts = [
@@ -94,3 +91,10 @@ def show_application(source: Source, evaluation: Evaluation, run_id: str) -> Non
     for place, chart in enumerate(charts):
         with columns[place % 2]:
             show_chart(chart, f"application {chart.title} {name} {number}", height=215)
+
+
+def _fact(name: str, value: object) -> Fact:
+    key = ResultKey(name)
+    if isinstance(value, int | float):
+        return Fact(key.label, Quantity(key.to_si(float(value)), key.kind, 2 if key.kind is TIME else None))
+    return Fact(key.label, None if value is None else str(value).replace("_", " "))

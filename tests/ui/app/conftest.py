@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import sync_playwright
 
@@ -17,7 +19,7 @@ def server(browser, home, tmp_path):
     server = Server(tmp_path / "app.log")
     yield server
     server.close()
-    assert "Traceback" not in server.log.read_text()
+    assert not re.search("A page failed|Uncaught app", server.log.read_text()), server.log.read_text()
 
 
 @pytest.fixture

@@ -12,6 +12,7 @@ from rig.remote.client import find_runs
 from tests.chase_logs import log
 from tests.commands import call, wait_until
 from tests.ui.app.browsing import Tab
+from ui.app.bench.watching import DOUBLE_CLICK
 from ui.app.logins import add_login
 
 SCRIPT = """
@@ -47,6 +48,7 @@ def test_start_reload_answer_finish_and_issue(tab, home):
     tab.sees("Weigh it")
     tab.open()
     tab.fill("The value", "7.5")
+    tab.page.wait_for_timeout(1000 * DOUBLE_CLICK)
     tab.click("Hands clear")
     tab.sees("has no unit")
     tab.fill("The value", "7.5 g")
@@ -76,8 +78,10 @@ def test_a_run_outlives_the_app_and_stops_from_any_page(tab, server):
     second.sees(f"is running {run.run_id}")
     second.page.close()
 
-    tab.click("Pause")
+    tab.button("Pause").dblclick(delay=60)
     tab.sees("PAUSED")
+    tab.page.wait_for_timeout(1000 * DOUBLE_CLICK)
+    assert run.state()["paused"]
     tab.click("Resume")
     wait_until(lambda: run.state()["activity"] == "testing")
 
@@ -93,6 +97,7 @@ def test_a_run_outlives_the_app_and_stops_from_any_page(tab, server):
     tab.page.mouse.wheel(0, 3000)
     expect(tab.button("STOP")).to_be_in_viewport()
     tab.click("STOP")
+    tab.sees("ABORTED")
     state = run.wait(90)
     assert Recording(open_source(run.run_id).path).status == state["status"] == "aborted"
     assert len(find_runs(ended=True)) == 1

@@ -3,6 +3,7 @@
 import re
 from html import unescape
 
+import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -21,6 +22,7 @@ from procedures.running.playback import Playback
 from procedures.steps.groups import section_title
 from sample_data import SAMPLES, sample
 from tests.chase_logs import saved, sheet, true_mu
+from ui.app.bench.strip_charts import svg_of
 from ui.app.charts import figure_of
 from ui.app.logins import add_login, is_right_password
 from ui.app.places import PAGES
@@ -169,7 +171,16 @@ def test_a_replay_passes_through_the_test_and_ends():
     playback.advance(1e5)
     assert playback.state()["status"] == "complete"
     assert playback.history()["temperature.max"].max() == pytest.approx(344, abs=4)
+    assert 0.3 < np.nanmin(playback.history()["mu"]) < np.nanmax(playback.history()["mu"]) < 0.5
     assert "SIMULATED" in words(page("bench", replay="sample:j661_organic"))
+
+
+def test_a_live_chart_puts_its_points_where_its_axes_say():
+    span = Scale("", RATIO, span=(0.0, 1.0))
+    line = Series("", [0.0, 0.5, 0.7, 1.0], [0.0, 0.5, np.nan, 1.0])
+    assert 'd="M42.0 292.0 229.0 169.0h0M416.0 46.0h0"' in svg_of(
+        Chart("", span, span, [line]), UnitSystem.SI
+    )
 
 
 def test_a_chart_is_in_the_readers_units_and_its_labels_stay_text():

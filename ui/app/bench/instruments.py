@@ -14,7 +14,7 @@ from labstore.units import NOT_KNOWN, Floats, format_duration
 from procedures.steps.groups import section_title
 from rig.remote.protocol import Document
 from ui.app import show
-from ui.app.exhibits import show_chart
+from ui.app.bench.strip_charts import svg_of
 
 REFRESH = 1.0  # s
 Columns = Mapping[str, Floats | Sequence[float]]
@@ -23,8 +23,8 @@ _MU = Scale("µ", RATIO, span=(0.0, 0.2))
 _TIME = Scale("Time", TIME)
 _TEMPERATURE = Scale("Temperature", TEMPERATURE)
 _STALE = (
-    '<div class="fb-stale" role="alert"><b>STALE: these readings are no longer live</b>'
-    "The test may still be running. Reload the page, or start the app again.</div>"
+    '<div class="fb-stale" role="alert"><b>STALE: nothing here is live</b>'
+    "The test may still be running.<br>Reload, or start the app again.</div>"
 )
 
 
@@ -62,9 +62,9 @@ def charts_of(recent: Columns, whole: Columns) -> list[Chart]:
         if f"{role}.max" in columns:
             peaks = columns[f"{role}.min"], Style.BAND, colour, columns[f"{role}.max"]
             series.append(Series("", time, *peaks, on_right=True))
-        name = role.label.capitalize()
+        name, span = role.label.capitalize(), None if role is Role.TEMPERATURE else (0.0, 0.0)
         series.append(Series(name, time, columns[role], colour=colour, on_right=True))
-        return Chart(title, _TIME, _MU, series, right=Scale(name, role.kind))
+        return Chart(title, _TIME, _MU, series, right=Scale(name, role.kind, span=span))
 
     pressing = next(
         (role for role in (Role.NORMAL_FORCE, Role.PRESSURE, Role.TORQUE) if role in recent), None
@@ -85,6 +85,6 @@ def charts_of(recent: Columns, whole: Columns) -> list[Chart]:
 
 def show_traces(feed: Feed) -> None:
     charts = charts_of(feed.recent(), feed.history())
-    for column, chart in zip(st.columns(len(charts)), charts, strict=True):
-        with column:
-            show_chart(chart, f"live {chart.title}", height=330)
+    drawn = "".join(svg_of(chart, show.units()) for chart in charts)
+    # Unlike `st.html`, this keeps SVG and updates it in place. No user's words are in it.
+    st.markdown(f'<div class="fb-strips">{drawn}</div>', unsafe_allow_html=True)

@@ -4,18 +4,20 @@ import streamlit as st
 
 from labstore.recording.reader import Recording
 from procedures.running.playback import Playback
+from procedures.running.replay import duration_of
 from ui.app import library, show
 from ui.app.bench.instruments import REFRESH, readouts_html, show_traces
 from ui.app.places import go_to
 
 _SPEEDS = {"Hold": 0, "1×": 1, "10×": 10, "100×": 100, "1000×": 1000}
+_LONG_TEST = 1200  # s
 
 
 def show_replay(run_id: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         heading = st.container()
         speed = st.segmented_control(
-            "Speed", _SPEEDS, default="100×", required=True, label_visibility="collapsed"
+            "Speed", _SPEEDS, default=_usual_speed(run_id), required=True, label_visibility="collapsed"
         )
         again = st.button("From the start")
         if st.button("Open the results", type="primary"):
@@ -29,6 +31,10 @@ def show_replay(run_id: str) -> None:
     with heading:
         show.heading("Replay", f"{'SIMULATED · ' if state['simulated'] else ''}run {state['run_id']}")
     _show_frame(playback)
+
+
+def _usual_speed(run_id: str) -> str:
+    return "100×" if duration_of(Recording(library.folder_of(run_id))) > _LONG_TEST else "10×"
 
 
 @st.fragment(run_every=REFRESH)

@@ -1,5 +1,7 @@
 """A test in progress, and how it ended."""
 
+import time
+
 import streamlit as st
 
 from rig.remote.client import RunClient
@@ -10,6 +12,8 @@ from ui.app.findings import show_answer
 from ui.app.once import allow_again
 from ui.app.places import go_to
 from ui.app.show import Tone
+
+DOUBLE_CLICK = 0.7  # s
 
 _ACTIVITIES = {
     "starting": (Tone.PLAIN, "STARTING", "The sensors are being checked and zeroed."),
@@ -35,17 +39,20 @@ def show_run(run: RunClient) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         simulated = "SIMULATED · " if state["simulated"] else ""
         show.heading(f"{state['procedure']} on {state['rig']}", f"{simulated}run {run.run_id}")
-        running = state["status"] == "running"
-        command = _pause_button(run, state) if running else _next_steps(run, state)
-    if not running:
+        if state["status"] == "running":
+            clicked = _pause_button(run, state)
+        else:
+            _next_steps(run, state)
+    if state["status"] != "running":
         _show_end(run, state)
         return
-    if command:
+    is_settled = _has_settled(run, state)
+    if clicked and (is_settled or not state["paused"]):
         with show.problems():
             (run.resume if state["paused"] else run.pause)()
             st.rerun()
     if state["prompt"]:
-        _ask(run, state["prompt"])
+        _ask(run, state["prompt"], is_settled)
     _show_live(run, _phase(state))
     show.cautions(state["warnings"])
 
@@ -60,7 +67,7 @@ def _pause_button(run: RunClient, state: Document) -> bool:
     )
 
 
-def _next_steps(run: RunClient, state: Document) -> bool:
+def _next_steps(run: RunClient, state: Document) -> None:
     if state["time_s"] and st.button("Open the results", type="primary"):
         go_to("runs", run=run.run_id)
     if state["status"] == "complete" and st.button("Issue the report"):
@@ -68,7 +75,14 @@ def _next_steps(run: RunClient, state: Document) -> bool:
     if st.button("New test"):
         allow_again("start")
         go_to("bench", new="1")
-    return False
+
+
+def _has_settled(run: RunClient, state: Document) -> bool:
+    """The second half of a double click must not start the machine by the button that has just appeared."""
+    showing = run.run_id, _phase(state)
+    if st.session_state.get("controls", (None,))[0] != showing:
+        st.session_state["controls"] = showing, time.monotonic()
+    return bool(time.monotonic() - st.session_state["controls"][1] > DOUBLE_CLICK)
 
 
 def _phase(state: Document) -> tuple[object, ...]:
@@ -92,7 +106,7 @@ def _show_live(run: RunClient, phase: tuple[object, ...]) -> None:
         show_traces(run)
 
 
-def _ask(run: RunClient, prompt: Document) -> None:
+def _ask(run: RunClient, prompt: Document, is_settled: bool) -> None:
     with st.form(f"prompt {run.run_id} {prompt['number']}"):
         show.banner(Tone.CAUTION, "MEASURE", prompt["text"])
         values = "The value" if prompt["count"] == 1 else f"{prompt['count']} values, with spaces between,"
@@ -108,7 +122,7 @@ def _ask(run: RunClient, prompt: Document) -> None:
             )
             text = "Hands clear: go on" if prompt["starts_machine"] else "Enter"
             sent = st.form_submit_button(text, type="primary", key=f"send {run.run_id} {prompt['number']}")
-        if sent:
+        if sent and is_settled:
             with show.problems():
                 run.answer(prompt["number"], typed)
                 st.rerun()

@@ -33,6 +33,7 @@ def show_page() -> None:
             allow_again("start")
         _welcome()
         show_start()
+        _show_last_run()
     others = [run for run in running if not watched or run.run_id != watched.run_id]
     with st.container(horizontal=True):
         for run in others:
@@ -56,3 +57,10 @@ def _welcome() -> None:
             go_to("runs", run=first)
         if st.button("Replay it"):
             go_to("bench", replay=first)
+
+
+def _show_last_run() -> None:
+    for run in [run for run in find_runs(ended=True) if not run.is_alive()][:1]:
+        status = run.state()["status"]
+        if st.button(f"The last run here ended as {status}: show it", type="tertiary"):
+            go_to("bench", run=run.run_id)

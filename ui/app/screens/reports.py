@@ -144,7 +144,7 @@ def _show_verification(pdf: bytes) -> None:
     )
     tones = {True: Tone.GOOD, False: Tone.BAD, None: Tone.PLAIN}
     for check in verification.checks:
-        show.banner(tones[check.passed], f"{check.what.capitalize()}:", check.message)
+        show.banner(tones[check.passed], check.what.upper(), check.message)
 
 
 def _qualify() -> None:
