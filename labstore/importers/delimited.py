@@ -17,8 +17,8 @@ from labstore.importers.dates import moment_above
 from labstore.importers.grid import Grid, grid_of_text
 from labstore.importers.headings import is_familiar, read_heading, role_of
 from labstore.importers.layout import SAMPLE_ROWS, Start, Use, find_start, shape_of
-from labstore.importers.numbers import as_plain_numbers, decimal_signs
-from labstore.importers.table import Cells, RawFile, Texts, matching
+from labstore.importers.numbers import NUMBER, as_plain_numbers, decimal_signs
+from labstore.importers.table import Cells, RawFile, Texts, matching, texts_of
 from labstore.importers.text import pieces
 from labstore.roles import Role
 from labstore.setupfile import FileOptions
@@ -26,6 +26,7 @@ from labstore.setupfile import FileOptions
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "spaces"}
 _FOOTER_LINES = 60
 _TORN = r"[-+\d'.e]*\d +[-+]?\d[\d'.]*"
+_WRAPPED = rb'(?m)^"((?:[^"\n]|"")*+)"\r?$'
 _TEXT = pa.dictionary(pa.int32(), pa.string())
 
 
@@ -36,6 +37,8 @@ def read_delimited(path: Path, options: FileOptions, encoding: str) -> RawFile:
         head += next(parts, b"")
     if not head.strip():
         raise InputError(f"{path}: the file is empty. Export the log from the machine again.")
+    if _is_wrapped(head):
+        head, parts = _unwrapped(head), map(_unwrapped, parts)
     separator = options.separator or _separator(head)
     sample = grid_of_text(head, separator, options.skip_lines + 1)
     limits.check_table(path, int(sample.widths.max()))
@@ -64,6 +67,18 @@ def _skipping(parts: Iterator[bytes], lines: int) -> Iterator[bytes]:
             lines = 0
 
 
+def _is_wrapped(head: bytes) -> bool:
+    """A spreadsheet that opened the file into one column saves each line as one quoted cell."""
+    lines = head.rstrip().rsplit(b"\n", 10)[1:]
+    if not all(re.match(_WRAPPED, line) for line in lines):
+        return False
+    return not matching(texts_of(_unwrapped(line).decode() for line in lines), NUMBER).all()  # one column
+
+
+def _unwrapped(text: bytes) -> bytes:
+    return re.sub(_WRAPPED, lambda line: line[1].replace(b'""', b'"'), text)
+
+
 def _separator(head: bytes) -> str:
     """The first that gives about the most rows of numbers. A comma may be a decimal sign, so it is late."""
     if told := re.match(rb'"?sep=([\t;|,])', head, re.IGNORECASE):
@@ -90,6 +105,8 @@ def _rows_of_numbers(text: bytes, separator: str) -> float:
     if separator == "," and grid.cells.by_word(matching(grid.cells.words, _TORN), False).sum() >= rows:
         start = find_start(grid)
         return rows if start and start.headings else rows / 2
+    if separator == " " and 2 * len(shape.numeric) < shape.width:  # sentences such as "Ball load = 20 N"
+        return rows / 20
     return rows / 2 if separator == " " and len(shape.numeric) < 2 else rows  # titles such as "Rig 2"
 
 
@@ -222,7 +239,8 @@ def _misfit(sample: Grid, start: Start) -> Iterator[str]:
     """Headings that are fewer than the columns are not used, as it is not known which column lacks one."""
     for row in () if start.headings else range(max(start.row - 3, 0), start.row):
         if sum(is_familiar(read_heading(cell)) for cell in sample.row(row)) > 1:
-            yield (
-                f"Line {sample.lines[row]} was not used for headings: it has {sample.widths[row]} cells, "
-                f"and the rows have {start.shape.width}. Check that nothing splits a cell."
-            )
+            cause = f"it has {sample.widths[row]} cells, and the rows have {start.shape.width}"
+            if sample.widths[row] == start.shape.width:
+                cause = "its words are not above the numbers"
+            line = sample.lines[row]
+            yield f"Line {line} was not used for headings: {cause}. Check that nothing splits a cell."

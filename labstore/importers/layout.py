@@ -131,7 +131,9 @@ def headings_in(grid: Grid, gap: range, shape: Shape, *, spaced: bool = False) -
         return sum(is_familiar(read_heading(text)) for text in choice[1] if text), choice[0]
 
     place, texts = max(choices, key=merit)
-    near = [other for other in units if other > place] or [other for other in units if other == place - 1]
+    near = [other for other in units if other > place]
+    if not near and place - 1 in units and sum(map(bool, rows[place - 1])) > 1:  # "[Data]" is a title
+        near = [place - 1]
     unit_row = rows[near[0]] if near else []
     groups = rows[place - 1] if place and place - 1 not in units else []
     if sum(map(bool, groups)) < 2:  # a title of the whole table

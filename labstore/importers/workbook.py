@@ -41,7 +41,10 @@ def read_workbook(path: Path, options: FileOptions, expected: Sequence[str]) -> 
             if (sample := next(grids, None)) and (start := find_start(sample)):
                 found[name] = (start, sample, grids)
         if not found:
-            raise InputError(f"{path}: no rows of numbers were found. {_FORMULAS}")
+            raise InputError(
+                f"{path}: no rows of numbers were found. If each row is all in one cell, split it with "
+                f"Text to Columns. {_FORMULAS}"
+            )
         likely = [name for name, (start, *_) in found.items() if _is_likely(start, expected)] or list(found)
         start, sample, grids = found[likely[0]]
         builder = TableBuilder(path, start, f'sheet "{likely[0]}", row')

@@ -283,3 +283,18 @@ def test_limits(read, monkeypatch, limit, value, complaint):
 def test_what_is_no_table_is_named(read, content, complaint):
     with pytest.raises(InputError, match=complaint):
         read(content)
+
+
+def test_a_title_in_brackets_is_no_row_of_units(read):
+    data = read("[Data]\nTime [s],Load [N]\n0,50\n1,51\n")
+    assert values(data, "time", "normal_force") == [[0, 1], [50, 51]]
+
+
+def test_lines_that_a_spreadsheet_kept_in_one_cell(read):
+    data = read('"Time [s],""Load [N]"""\r\n"0,50.5"\r\n"1,51.5"\r\n')
+    assert values(data, "time", "normal_force") == [[0, 1], [50.5, 51.5]]
+
+
+def test_short_steps_whose_own_headers_repeat_with_any_period(read):
+    step = "Camera load = 49.7 N at 20 s\n" * 13 + "\nTime (s)\tLoad (N)\tmu\n1\t50.5\t0.1\n"
+    assert values(read(f"A rig\n{step * 200}"), "normal_force") == [50.5] * 200
