@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from labstore.files import storable
 from labstore.importers.importing import Import, import_file
 from labstore.opening import SetupGiven, setup_tables
 from labstore.setupfile import merge_setups
@@ -23,6 +24,6 @@ def import_test(
     if name := procedure or tables.get("procedure"):
         tables["procedure"] = built_in(name).name
     if specimen:
-        tables = merge_setups(tables, {"specimen": {"name": specimen}})
+        tables = merge_setups(tables, {"specimen": {"name": storable(specimen)}})
     done = import_file(source, tables, out)
     return replace(done, warnings=[*done.warnings, *catalogue_recording(done.folder)])

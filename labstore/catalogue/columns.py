@@ -1,11 +1,10 @@
 """Column types that behave the same on SQLite and PostgreSQL."""
 
-import re
 from datetime import UTC, datetime
 
 from sqlalchemy import DateTime, Dialect, Text, TypeDecorator
 
-_UNSTORABLE = re.compile("[\0\ud800-\udfff]")
+from labstore.files import storable
 
 
 class Words(TypeDecorator[str]):
@@ -15,7 +14,7 @@ class Words(TypeDecorator[str]):
     cache_ok = True
 
     def process_bind_param(self, value: str | None, dialect: Dialect) -> str | None:
-        return None if value is None else _UNSTORABLE.sub("\ufffd", value)
+        return None if value is None else storable(value).replace("\0", "\ufffd")
 
 
 class Moment(TypeDecorator[datetime]):

@@ -1,5 +1,6 @@
 """A recording that is held in memory, so that a data file is evaluated by the same code as a run."""
 
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
-from labstore.files import sha256_of
+from labstore.files import sha256_of, storable
 from labstore.recording.format import Block, Event, Manifest, Seal, Status, Stream
 from labstore.recording.reader import START, Place, Recording
 from labstore.roles import Role
@@ -48,7 +49,8 @@ def imported_in(manifest: Manifest) -> Imported | None:
 
 
 def with_imported(manifest: Manifest, imported: Imported, **changes: object) -> Manifest:
-    return manifest.model_copy(update={"imported": imported.model_dump(mode="json"), **changes})
+    table = json.loads(storable(json.dumps(imported.model_dump(), ensure_ascii=False)))  # it names the file
+    return manifest.model_copy(update={"imported": table, **changes})
 
 
 class Samples(NamedTuple):

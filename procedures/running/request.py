@@ -9,6 +9,7 @@ from typing import Any
 
 from labstore.catalogue import waiting
 from labstore.errors import InputError
+from labstore.files import storable
 from labstore.home import recordings_folder
 from labstore.opening import stored_setup_warnings
 from labstore.recording.format import MANIFEST, new_run_id
@@ -80,7 +81,7 @@ class RunRequest:
         if self.material and not snapshot:
             raise InputError("--material is for simulated machines. Name a real material in the setup file.")
         if self.specimen:
-            tables = merge_setups(tables, {"specimen": {"name": self.specimen}})
+            tables = merge_setups(tables, {"specimen": {"name": storable(self.specimen)}})
         rig.spec = rig.spec.model_copy(update={"setup": merge_setups(rig.spec.setup, tables)})
         run_id = new_run_id()
         folder = folder or recordings_folder() / run_id
@@ -89,7 +90,7 @@ class RunRequest:
         rig.corrections = dict(calibrations.corrections)
         description = {
             "id": run_id,
-            "operator": self.operator,
+            "operator": self.operator and storable(self.operator),
             "setup": tables,
             "snapshot": snapshot,
             "calibrations": calibrations.entries,

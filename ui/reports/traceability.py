@@ -5,6 +5,7 @@ from importlib.metadata import version
 from typing import Any
 
 from labstore.exhibits import Chapter, Exhibit, Fact, Facts, Note, Scale, Table
+from labstore.importers.held import imported_in
 from labstore.recording.format import Origin
 from procedures.evaluation import Evaluation
 
@@ -55,6 +56,8 @@ def _one_source(evaluation: Evaluation) -> Iterator[Fact]:
     if not source.path.is_dir():
         yield Fact("File", source.path.name)
     yield Fact("SHA-256 of the data", source.sha256)
+    if source.manifest and (original := imported_in(source.manifest)) and original.file:
+        yield Fact("Imported from", f"{original.file}\nSHA-256 {original.sha256}")
     for use in data.columns:
         yield Fact(use.role.label.capitalize(), f"{use.column} [{use.unit}]" if use.unit else use.column)
     left_out = "; ".join(f"{count}: {reason}" for reason, count in data.rows_left_out.items())

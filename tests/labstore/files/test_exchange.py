@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import sys
 import tomllib
 from pathlib import Path
 
@@ -12,16 +13,19 @@ import pytest
 from nptdms import TdmsFile
 
 import labstore
+from labstore.exhibits import Fact
 from labstore.importers.preview import preview, write_setup
 from labstore.opening import open_source
 from labstore.recording.format import Block, Channel, Manifest, Origin, Status, Stream
 from labstore.recording.writer import RecordingWriter
 from labstore.roles import Role
+from procedures import evaluate
 from procedures.importing import import_test
 from sample_data import sample
 from tests.chase_logs import log, saved, sheet
 from tests.commands import call
 from tests.file_samples import loaded, values, written
+from ui.reports.traceability import chapter
 
 FORMATS = ["csv", "xlsx", "parquet", "tdms", "json"]
 OLD_LOG = "Rig 2\nZeit;Kraft;FF;Hub\ns;N;N;mm\n" + "".join(
@@ -229,3 +233,11 @@ def test_a_confirmed_preview_becomes_a_setup_file(tmp_path, old_log):
     channels = seen.channels() | {Role.NORMAL_FORCE: seen.choice(seen.columns[1])}
     write_setup(tmp_path / "new.toml", {"procedure": "drag", "channels": channels})
     assert result(old_log[0], "--setup", tmp_path / "new.toml") == result(*old_log)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only there can a name be in any code page")
+def test_a_file_whose_name_is_not_utf8_is_imported_and_its_report_names_it(tmp_path):
+    log = saved(sheet(), tmp_path).rename(tmp_path / "pr\udcfcf.csv")
+    done = call("import", log, "--procedure", "j661", "--specimen", "\udcfc", "--json").json
+    (facts, *_) = chapter([evaluate(done["run_id"])], {}).exhibits
+    assert Fact("Imported from", f"pr\ufffdf.csv\nSHA-256 {done['original_sha256']}") in facts.facts

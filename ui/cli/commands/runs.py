@@ -51,6 +51,7 @@ def runs(
         found.rows,
         {
             "Run": lambda run: run.id,
+            "Date": lambda run: f"{run.started.astimezone():%Y-%m-%d}",
             "Test": lambda run: run.procedure,
             "Specimen": lambda run: ", ".join(filter(None, (run.specimen, run.material, run.lot))),
             "State": lambda run: ", ".join(filter(None, (run.origin, run.status, run.conformance))),
