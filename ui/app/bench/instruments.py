@@ -21,7 +21,7 @@ Columns = Mapping[str, Floats | Sequence[float]]
 
 _MU = Scale("µ", RATIO, span=(0.0, 0.2))
 _TIME = Scale("Time", TIME)
-_TEMPERATURE = Scale("Temperature", TEMPERATURE)
+_TEMPERATURE = Scale("Temperature", TEMPERATURE, span=(90.0, 110.0))
 _STALE = (
     '<div class="fb-stale" role="alert"><b>STALE: nothing here is live</b>'
     "The test may still be running.<br>Reload, or start the app again.</div>"
@@ -62,7 +62,7 @@ def charts_of(recent: Columns, whole: Columns) -> list[Chart]:
         if f"{role}.max" in columns:
             peaks = columns[f"{role}.min"], Style.BAND, colour, columns[f"{role}.max"]
             series.append(Series("", time, *peaks, on_right=True))
-        name, span = role.label.capitalize(), None if role is Role.TEMPERATURE else (0.0, 0.0)
+        name, span = role.label.capitalize(), _TEMPERATURE.span if role is Role.TEMPERATURE else (0.0, 0.0)
         series.append(Series(name, time, columns[role], colour=colour, on_right=True))
         return Chart(title, _TIME, _MU, series, right=Scale(name, role.kind, span=span))
 

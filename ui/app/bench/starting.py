@@ -1,5 +1,6 @@
 """Choosing a test, checking that it can run, and starting it."""
 
+import time
 from functools import partial
 from pathlib import Path
 
@@ -29,6 +30,7 @@ from ui.app.specimens import specimen_fields
 from ui.launch import launch_run
 
 _SPEEDS = {"Real time": "1", "10 times": "10", "100 times": "100", "As fast as possible": "max"}
+_DEVICE_CHECKS_LAST = 20.0  # s
 _WITH_LININGS = ("sim:chase", "sim:dyno", "sim:dyno_drum")
 
 
@@ -130,6 +132,7 @@ def _show_plan(request: RunRequest, prepared: PreparedRun, speed: str | None) ->
             st.session_state.pop("device checks", None)
             st.rerun()
     if start and ready:
+        st.session_state.pop("device checks", None)
         with st.spinner("Starting…"):
             run = once("start", None, partial(_start, request, prepared.rig.spec.name, speed))
         go_to("bench", run=run.run_id)
@@ -139,14 +142,16 @@ def _show_plan(request: RunRequest, prepared: PreparedRun, speed: str | None) ->
 
 
 def _checks(request: RunRequest, prepared: PreparedRun) -> list[Check]:
-    """The devices are asked once for each rig file, and not at every keystroke."""
+    """The devices are not asked at every keystroke. The run itself checks them again."""
     checks = checks_before(prepared, connect=prepared.rig.free_running)
     if prepared.rig.free_running or not all(check.passed for check in checks):
         return checks
-    if st.session_state.get("device checks", ("",))[0] != prepared.rig.text:
+    rig_file, asked_at, answers = st.session_state.get("device checks", ("", 0.0, []))
+    if rig_file != prepared.rig.text or time.monotonic() - asked_at > _DEVICE_CHECKS_LAST:
         with st.spinner("Asking the devices…"):
-            st.session_state["device checks"] = prepared.rig.text, checks_before(prepared)[len(checks) :]
-    return [*checks, *st.session_state["device checks"][1]]
+            answers = checks_before(prepared)[len(checks) :]
+        st.session_state["device checks"] = prepared.rig.text, time.monotonic(), answers
+    return [*checks, *answers]
 
 
 def _start(request: RunRequest, rig_name: str, speed: str | None) -> RunClient:

@@ -22,13 +22,14 @@ def show_page() -> None:
         return
     running = find_runs()
     watched = next((run for run in find_runs(ended=True) if run.run_id == asked.get("run")), None)
-    if watched is None and running and "new" not in asked:
-        watched = running[0]
+    started = result_of("start", None)  # a second click may have cut the way to its page short
+    mine = [run for run in running if started and run.run_id == started.run_id]
+    if watched is None and (mine or (running and "new" not in asked)):
+        watched = (mine or running)[0]
         st.query_params["run"] = watched.run_id  # so that the page goes on to show how it ended
     if watched:
         show_run(watched)
     else:
-        started = result_of("start", None)
         if started and not started.is_alive() and not st.session_state.get("start"):
             allow_again("start")
         _welcome()
