@@ -26,6 +26,8 @@ from procedures.steps.setpoints import Set
 DENSITY = Kind("density", "kg/m^3", Shown("g/cm³"), Shown("lb/in³"))
 WEAR_RATE = Kind("specific wear rate", "m^3/(N*m)", Shown("mm³/(N·m)"), Shown("in³/(lbf·in)"))
 ROUGH_FORMULA = 0.05  # the share by which a scar's formula may miss the exact geometry without a warning
+DISAGREEMENT = 2.0  # the factor between the volumes by scar and by mass that is warned of
+LEAST_WEIGHED = 1e-6  # kg; ten digits of the usual balance
 
 METHOD = (
     "The pin's wear volume is π d⁴ / (64 r), which holds where the disc does not wear. The disc's is "
@@ -129,6 +131,9 @@ def _warnings(parts: Sequence[PartWear]) -> Iterator[Phrase]:
                 exact,
                 ".",
             )
+        smaller, larger = sorted((part.by_scar, part.by_mass))
+        if part.mass_loss >= LEAST_WEIGHED and larger > DISAGREEMENT * smaller:
+            yield f"The {part.name}'s volumes by scar and by mass disagree. Check both, and their units."
         if part.mass_loss < 0:
             yield (
                 f"The {part.name} gained ",

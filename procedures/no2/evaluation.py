@@ -7,7 +7,7 @@ import numpy as np
 
 from labstore.errors import InputError
 from labstore.exhibits import Phrase
-from labstore.kinds import TIME
+from labstore.kinds import TIME, TORQUE
 from labstore.recording.format import Origin
 from labstore.roles import Role
 from labstore.source import Source
@@ -23,10 +23,12 @@ from procedures.no2.parameters import ClutchParameters
 from procedures.no2.results import Readings, results_of
 from procedures.no2.studies import studies_of
 from procedures.no2.survey import ROLES, Survey
+from procedures.no2.windows import median
 from procedures.steps.clutch import apply_pressure
 
 IDLE_INTERVAL = 0.5  # s between logged samples while the clutch is open
 PLAUSIBLE_MU = 0.02, 0.8
+LARGEST_OFFSET = 0.02  # of the lightest engagement's torque
 
 
 def evaluate_clutch(source: Source, p: ClutchParameters, schedule: Sequence[Expected]) -> Findings:
@@ -100,6 +102,12 @@ def _warnings(readings: Readings, has: set[Role]) -> Iterator[Phrase]:
         yield "The energy was not checked against the flywheel's: the setup file gives no inertia."
     if Role.TEMPERATURE not in has:
         yield "The log has no fluid temperature, so that was not checked."
+    if offset := _torque_offset(readings):
+        yield (
+            "With the clutch open, the torque reads ",
+            Quantity(offset, TORQUE),
+            ". That was not subtracted.",
+        )
     if unread := survey.unread:
         yield (
             f"The clutch was applied {'once' if len(unread) == 1 else f'{len(unread)} times'} "
@@ -107,6 +115,15 @@ def _warnings(readings: Readings, has: set[Role]) -> Iterator[Phrase]:
             Quantity(unread[0], TIME),
             ".",
         )
+
+
+def _torque_offset(readings: Readings) -> float | None:
+    """The torque shortly before the engagements whose curves were kept, if it is enough to matter."""
+    kept = [curve.application for curve in readings.survey.engagement_curves.items()]
+    before = [median(one.torque[: one.on.start // 2]) for one in kept if one.on.start >= 20]
+    offset = median(np.array(before))
+    lightest = readings.engagements.mean_torque.min(initial=math.inf)
+    return offset if abs(offset) > LARGEST_OFFSET * lightest else None
 
 
 def _implausible(readings: Readings) -> int:

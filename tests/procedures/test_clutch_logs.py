@@ -116,6 +116,12 @@ def test_a_spike_is_warned_of_and_is_no_peak(tmp_path):
     assert "The torque signal has 2 spikes" in said(evaluation)
 
 
+def test_a_torque_offset_is_warned_of(tmp_path):
+    rows = with_gaps([Stop()])
+    rows[2] += 8
+    assert "With the clutch open, the torque reads 8" in said(evaluated(tmp_path, rows, noise=0))
+
+
 def test_an_empty_cell_is_counted(tmp_path):
     rows = with_gaps()
     rows[2, 300:303] = np.nan

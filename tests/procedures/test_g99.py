@@ -13,6 +13,8 @@ from procedures.scripts import plan_of
 from rig.loading import load_rig
 from sample_data import sample
 
+LOST_A_CUBIC_MM = {"pin_mass_initial": "4.108 g", "pin_mass_final": "4.100 g", "pin_density": "8 g/cm^3"}
+
 
 def from_a_log(folder, measurements, head='sliding_radius = "20 mm"'):
     """100 s at 50 rpm under 20 N, with mu 0.4."""
@@ -68,6 +70,7 @@ def test_what_was_not_measured_is_null(tmp_path):
         ({"pin_scar_diameter": "4 mm"}, "too large for its formula"),
         ({"pin_scar_diameter": "7 mm"}, "gives no volume"),
         ({"pin_mass_initial": "4.1000 g", "pin_mass_final": "4.1002 g"}, "gained 0.0002 g"),
+        ({"pin_scar_diameter": "1 mm", **LOST_A_CUBIC_MM}, "by scar and by mass disagree"),
     ],
 )
 def test_a_doubtful_volume_is_warned_of(tmp_path, measurements, warning):
