@@ -1,17 +1,17 @@
 """Evaluating a long clutch test: against pandas reading the same recording, and at ten times the size."""
 
-import os
 import subprocess
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
 import psutil
 
-from benchmarks.harness import FRICTIONBENCH, Figure
+from benchmarks.harness import FRICTIONBENCH, Figure, start
 from labstore.recording.format import Block, Channel, Manifest, Origin, Status, Stream
 from labstore.recording.writer import RecordingWriter
 from labstore.roles import Role
@@ -23,6 +23,7 @@ from rig.sim.machines import build_machine
 ENGAGEMENTS = 5000
 CYCLE, RATE = 30.0, 1000  # s and Hz
 ENGAGEMENTS_PER_BLOCK = 4  # as a simulation at full speed writes them
+NOISY_BLOCKS = 50  # each is compressed alone, so that they recur makes the file no smaller
 READ_WITH_PANDAS = "import sys, pandas, pyarrow; pyarrow.ipc.open_stream(sys.argv[1]).read_pandas()"
 
 
@@ -39,7 +40,7 @@ def _one_cycle() -> tuple[Floats, Floats]:
 
 
 def write_recording(folder: Path, engagements: int) -> Path:
-    """One engagement over and over with fresh noise, since simulating so many would take hours."""
+    """One engagement over and over under changing noise, since simulating so many would take hours."""
     sensors, (time_of_one, true) = build_machine("no2").sensors, _one_cycle()
     noise, resolution = (np.array([[getattr(s, name)] for s in sensors]) for name in ("noise", "resolution"))
     roles: list[Role] = [sensor.role for sensor in sensors]
@@ -48,13 +49,14 @@ def write_recording(folder: Path, engagements: int) -> Path:
     settings = {"engagements": engagements, "cycle": "30 s", "breakaway": "no", "slip_speeds": ""}
     procedure, setup = built_in("j286").plan(settings).record(), load_rig("sim:no2").spec.setup
     manifest = Manifest(origin=Origin.SIMULATED, streams=(stream,), procedure=procedure, setup=setup)
-    random, values = np.random.default_rng(0), np.tile(true, ENGAGEMENTS_PER_BLOCK)
+    values = np.tile(true, ENGAGEMENTS_PER_BLOCK)
+    noisy = values + noise * np.random.default_rng(0).standard_normal((NOISY_BLOCKS, *values.shape))
+    blocks = cycle(np.rint(noisy / resolution) * resolution)
     with RecordingWriter(folder, manifest, compress=True) as writer:
         writer.event(0.0, "section", name="dynamic")
         for first in range(0, engagements, ENGAGEMENTS_PER_BLOCK):
             times = np.add.outer(CYCLE * (first + np.arange(ENGAGEMENTS_PER_BLOCK)), time_of_one).ravel()
-            noisy = values + noise * random.standard_normal(values.shape)
-            writer.append(Block(stream.name, times, np.rint(noisy / resolution) * resolution))
+            writer.append(Block(stream.name, times, next(blocks)))
         writer.seal(Status.COMPLETE)
     return folder / stream.file_name
 
@@ -62,12 +64,10 @@ def write_recording(folder: Path, engagements: int) -> Path:
 def _cost(*command: str | Path, home: Path) -> tuple[float, float]:
     """The wall time of a whole command, and the most memory that it was seen to hold, in MB."""
     began, most = time.perf_counter(), 0
-    environment = os.environ | {"FRICTIONBENCH_HOME": str(home)}
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, env=environment) as process:
-        watched = psutil.Process(process.pid)
+    with start(*command, home=home) as process:
         while process.poll() is None:
             with suppress(psutil.NoSuchProcess):
-                most = max(most, watched.memory_info().rss)
+                most = max(most, process.memory_info().rss)
             time.sleep(0.005)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command)
@@ -76,10 +76,10 @@ def _cost(*command: str | Path, home: Path) -> tuple[float, float]:
 
 def measure(scratch: Path) -> Iterator[Figure]:
     stream = write_recording(scratch / "usual", ENGAGEMENTS)
-    reference, _ = min(_cost(sys.executable, "-c", READ_WITH_PANDAS, stream, home=scratch) for _ in range(3))
-    seconds, memory = min(
-        _cost(*FRICTIONBENCH, "analyze", stream.parent, "--json", home=scratch) for _ in range(3)
-    )
+    reading = sys.executable, "-c", READ_WITH_PANDAS, stream
+    evaluating = *FRICTIONBENCH, "analyze", stream.parent, "--json"
+    turns = [(_cost(*reading, home=scratch), _cost(*evaluating, home=scratch)) for _ in range(3)]
+    (reference, _), (seconds, memory) = map(min, zip(*turns, strict=True))
     yield Figure(
         f"Evaluating {ENGAGEMENTS:,} clutch engagements",
         f"{seconds:.1f} s: {seconds / reference:.1f} times",

@@ -32,7 +32,7 @@ from labstore.recording.format import (
 )
 from labstore.units import Floats
 
-CHUNK_ROWS = 2**16
+CHUNK_ROWS = 2**17
 _CUT = (pa.ArrowException, OSError, EOFError)
 
 

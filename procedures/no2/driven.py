@@ -11,7 +11,7 @@ from analysis.events import runs_of
 from labstore.units import Floats
 from procedures.no2.applications import Application
 from procedures.no2.parameters import ClutchParameters
-from procedures.no2.windows import around, mean, median, moving_mean
+from procedures.no2.windows import around, highest_mean, mean, median, moving_mean
 
 LEAST_SPEED = 0.1  # rad/s; a slower shaft cannot be told from one at rest by a few samples
 SLIP_WINDOW, SLIP_TAIL, LONGEST_READING = 0.5, 0.25, 60.0  # s
@@ -96,7 +96,7 @@ def read_breakaway(application: Application, driven: slice, p: ClutchParameters)
         start=float(time[driven.start]),
         slip_start=float(time[slips]),
         end=float(time[driven.stop - 1]),
-        peak_mu=float(moving_mean(application.mu[searched], smoothing).max()),
+        peak_mu=highest_mean(application.mu[searched], smoothing),
         delayed_mu=mean(application.mu, delayed) if delayed.stop <= driven.stop else math.nan,
         peak_torque=float(torque[searched].max()),
         speed=turning,

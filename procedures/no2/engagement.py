@@ -9,7 +9,7 @@ from labstore.units import Floats
 from procedures.no2.applications import Application
 from procedures.no2.pack import Pack
 from procedures.no2.parameters import ClutchParameters
-from procedures.no2.windows import around, end_of_curve, line, mean, median, moving_mean
+from procedures.no2.windows import around, end_of_curve, highest_mean, line, mean, median
 
 T = TypeVar("T", float, Floats)
 
@@ -101,7 +101,7 @@ def read_engagement(
         midpoint_torque=mean(torque, midpoint),
         peak_torque=_peak(torque, slipping, smoothing, beyond) if is_whole else NAN,
         energy=float(steps.dot(power[1:] + power[:-1])) / 2 if is_whole else NAN,
-        peak_power=float(moving_mean(power, smoothing).max()) if is_seen else NAN,
+        peak_power=highest_mean(power, smoothing) if is_seen else NAN,
         angle=mean(speed, slipping) * (end - start),
         initial_temperature=mean(application.temperature, slice(first, first + window)),
         pressure=mean(application.pressure, later_half),
@@ -178,4 +178,4 @@ def _peak(values: Floats, rows: slice, smoothing: int, beyond: float) -> float:
     """
     smoothing = min(smoothing, rows.stop - rows.start)
     window = values[max(rows.start - smoothing // 2, 0) : rows.stop]
-    return max(float(moving_mean(window, smoothing).max()), end_of_curve(window[-smoothing:], beyond))
+    return max(highest_mean(window, smoothing), end_of_curve(window[-smoothing:], beyond))

@@ -7,7 +7,6 @@ import numpy as np
 
 from labstore.units import Floats
 
-HIGHEST_DEGREE = 3
 SIGNIFICANT = 2.0  # standard errors
 
 
@@ -19,7 +18,9 @@ def mean(values: Floats | None, rows: slice = slice(None)) -> float:
 
 def median(values: Floats) -> float:
     """The upper of the two in the middle, where the count is even."""
-    return float(np.sort(values)[len(values) // 2]) if len(values) else math.nan
+    ordered = values.copy()
+    ordered.sort()
+    return float(ordered[len(values) // 2]) if len(values) else math.nan
 
 
 def around(row: int, count: int) -> slice:
@@ -37,6 +38,17 @@ def moving_mean(values: Floats, count: int) -> Floats:
     means: Floats = sums[count - 1 :].copy()
     means[1:] -= sums[:-count]
     return means / count
+
+
+def highest_mean(values: Floats, count: int) -> float:
+    """The highest of `moving_mean`, in fewer steps.
+
+    >>> highest_mean(np.array([9.0, 3, 5, 1]), 2), highest_mean(np.array([1.0, 3, 5, 1]), 2)
+    (6.0, 4.0)
+    """
+    count = min(count, len(values))
+    sums = np.add.accumulate(values)
+    return float(np.maximum.reduce(sums[count:] - sums[:-count], initial=sums[count - 1])) / count
 
 
 def line(x: Floats, y: Floats) -> tuple[float, float, float]:
@@ -59,17 +71,20 @@ def end_of_curve(values: Floats, beyond: float) -> float:
     >>> round(end_of_curve(np.arange(10.0) ** 2, beyond=1), 6)
     100.0
     """
-    basis, powers = _polynomials(len(values))
+    basis, factors = _polynomials(len(values))
     sizes = basis.dot(values)
-    misfit = values - sizes.dot(basis)
-    chance = SIGNIFICANT**2 * float(misfit.dot(misfit)) / max(len(values) - len(basis), 1)
-    sizes[2:] = [size - chance / size if size**2 > chance else 0.0 for size in sizes[2:].tolist()]
-    return float(sum(factor * beyond**power for power, factor in enumerate(sizes.dot(powers).tolist())))
+    misfit = abs(float(values.dot(values)) - float(sizes.dot(sizes)))
+    chance = SIGNIFICANT**2 * misfit / max(len(values) - len(basis), 1)
+    end = 0.0
+    for degree, (size, (a, b, c, d)) in enumerate(zip(sizes.tolist(), factors, strict=True)):
+        kept = size if degree < 2 else size - chance / size if size**2 > chance else 0.0
+        end += kept * (a + beyond * (b + beyond * (c + beyond * d)))
+    return end
 
 
 @lru_cache(maxsize=64)
-def _polynomials(count: int) -> tuple[Floats, Floats]:
-    """Orthonormal ones over `count` steps that end at zero: a row of values, and of factors, for each."""
-    terms = min(HIGHEST_DEGREE + 1, max(count // 2, 2), count)
-    values, factors = np.linalg.qr(np.vander(np.arange(1.0 - count, 1), terms, increasing=True))
-    return values.T.copy(), np.linalg.inv(factors).T.copy()
+def _polynomials(count: int) -> tuple[Floats, list[list[float]]]:
+    """Orthonormal ones, up to a cubic, over `count` steps that end at zero: each one's values and factors."""
+    terms = min(4, max(count // 2, 2), count)
+    values, triangle = np.linalg.qr(np.vander(np.arange(1.0 - count, 1), terms, increasing=True))
+    return values.T.copy(), np.pad(np.linalg.inv(triangle).T, ((0, 0), (0, 4 - terms))).tolist()
