@@ -49,7 +49,7 @@ def measure(scratch: Path) -> Iterator[Figure]:
             sys.stderr.write(error.stderr or "")
             yield Figure(work, "not measured", "it could not be installed or run", "ahead", holds=False)
         else:
-            reference = f"{theirs:.0f} MB/s: {theirs / raw:.3f} of the raw write"
+            reference = f"{theirs:.3g} MB/s: {theirs / raw:.3f} of the raw write"
             yield Figure(work, f"{ours / theirs:.1f} times as fast", reference, "ahead", ours > theirs)
 
 
