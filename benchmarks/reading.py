@@ -1,16 +1,20 @@
 """A clean 100 MB CSV, from its path to columns of numbers with all detection, against `pandas.read_csv`."""
 
+import os
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.harness import Figure
+from benchmarks.harness import Figure, in_turns
 from labstore.importers.formats import read_file
 from labstore.setupfile import Setup
 
+ROUNDS = 11
 _BYTES = 10**8
 
 
@@ -27,26 +31,24 @@ def write_log(path: Path, size: int = _BYTES) -> None:
         while file.tell() < size:
             file.write("".join(f"{row / 1000:.3f}{tail}" for row, tail in enumerate(tails, done)))
             done += rows
+        file.flush()
+        os.fsync(file.fileno())  # or the disk would be busy with it during the first rounds
 
 
-def _best_of_three(work: Callable[[], object]) -> tuple[float, float]:
-    """Wall and processor time. The first turn also pays for imports and fills the disk's cache."""
-    turns = []
-    for _ in range(3):
-        began = time.perf_counter(), time.process_time()
-        work()
-        turns.append((time.perf_counter() - began[0], time.process_time() - began[1]))
-    return min(turns)
+def _seconds(work: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
 
 
 def measure(scratch: Path) -> Iterator[Figure]:
     write_log(path := scratch / "log.csv")
-    ours = _best_of_three(lambda: read_file(path, Setup()))
-    theirs = _best_of_three(lambda: pd.read_csv(path))
+    readers = (partial(read_file, path, Setup()), partial(pd.read_csv, path))
+    ours, theirs = map(median, in_turns(ROUNDS, *(partial(_seconds, read) for read in readers)))
     yield Figure(
-        "Reading a 100 MB CSV",
-        f"{ours[0]:.2f} s ({ours[1]:.2f} s of CPU)",
-        f"pandas.read_csv: {theirs[0]:.2f} s ({theirs[1]:.2f} s of CPU)",
+        "Reading a 100 MB CSV, detection included",
+        f"{ours:.2f} s: {ours / theirs:.2f} times",
+        f"`pandas.read_csv`: {theirs:.2f} s",
         "no slower",
-        ours[0] <= theirs[0],
+        ours <= theirs,
     )
