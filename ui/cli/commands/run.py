@@ -77,7 +77,7 @@ def run(
 
     outcome = _conduct(prepared, runner, desk, system, needs_channel=remote)
     with suppress(OSError, SystemExit):  # the terminal may have gone, and the exit status must still be true
-        _tell(outcome, prepared.description["id"], units, json=json)
+        _tell(outcome, prepared, units, json=json)
     if outcome.status is not Status.COMPLETE:
         raise typer.Exit(options.RUN_NOT_COMPLETE)
 
@@ -126,26 +126,25 @@ def _announce(message: str, style: str) -> None:
         say(message, style=style, stderr=True)
 
 
-def _tell(outcome: "Outcome", run_id: str, units: options.Units, *, json: bool) -> None:
+def _tell(outcome: "Outcome", prepared: "PreparedRun", units: options.Units, *, json: bool) -> None:
     from labstore.recording.format import MANIFEST, Status
     from ui.cli.terminal import print_json, say
 
     recording = str(outcome.folder) if (outcome.folder / MANIFEST).exists() else None
     if json:
         ending = {"status": outcome.status, "reason": outcome.reason or None}
-        print_json({**ending, "recording": recording, "run_id": run_id})
+        print_json({**ending, "recording": recording, "run_id": prepared.description["id"]})
     elif outcome.status is Status.COMPLETE:
-        _show_result(outcome.folder, units)
+        _show_result(prepared, units)
     if recording:
         say(f"Recording: {recording}", stderr=json)
 
 
-def _show_result(folder: Path, units: options.Units) -> None:
-    from procedures.evaluation import evaluate
+def _show_result(prepared: "PreparedRun", units: options.Units) -> None:
     from ui.cli.results import print_evaluation
     from ui.cli.terminal import say
 
     try:
-        print_evaluation(evaluate(folder), options.units_or_labs(units))
+        print_evaluation(prepared.evaluation, options.units_or_labs(units))
     except InputError as error:  # the run itself went well, and its exit status must say so
         say(f"The run is complete and recorded, but could not be evaluated. {error}", stderr=True)
