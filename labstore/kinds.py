@@ -147,7 +147,19 @@ VELOCITY = Kind(
     "m/s",
     Shown("m/s", 2),
     Shown("ft/s", 2),
-    _spelled({"km/hour": "km/h km/hr kph kmh kmph", "mph": "mph"}),
+    _spelled(
+        {
+            "m/s": "m/s m/sec",
+            "mm/s": "mm/s mm/sec",
+            "cm/s": "cm/s cm/sec",
+            "m/min": "m/min",
+            "km/hour": "km/h km/hr kph kmh kmph",
+            "inch/s": "in/s in/sec",
+            "ft/s": "ft/s ft/sec",
+            "ft/min": "ft/min fpm",
+            "mph": "mph",
+        }
+    ),
 )
 ACCELERATION = Kind(
     "acceleration", "m/s^2", Shown("m/s²", 2), Shown("ft/s²", 2), _spelled({"standard_gravity": "g"})

@@ -65,3 +65,8 @@ def test_every_spelling_and_display_unit_converts_there_and_back(kind):
 def test_a_quantity_is_shown_in_either_system():
     load = Quantity(150 * POUND_FORCE, kinds.FORCE)
     assert (load.text(UnitSystem.SI), load.text(UnitSystem.US)) == ("667.2 N", "150 lbf")
+
+
+@pytest.mark.parametrize(("text", "wanted"), [("2 M/S", 2), ("2 MM/S", 0.002), ("100 FT/MIN", 0.508)])
+def test_a_velocity_may_be_written_in_capitals(text, wanted):
+    assert parse(text, kinds.VELOCITY) == pytest.approx(wanted)
