@@ -1,6 +1,6 @@
 """What an evaluation finds: one typed result for the terminal, JSON, the PDF and the app."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
@@ -67,6 +67,17 @@ class Findings:
                 method=[*findings.method, *study.method],
             )
         return findings
+
+
+def merged_by_title(chapters: Iterable[Chapter]) -> list[Chapter]:
+    """A chapter that has the title of an earlier one becomes its end."""
+    by_title: dict[str, Chapter] = {}
+    for chapter in chapters:
+        first = by_title.get(chapter.title)
+        by_title[chapter.title] = (
+            replace(first, exhibits=[*first.exhibits, *chapter.exhibits]) if first else chapter
+        )
+    return list(by_title.values())
 
 
 def conformance_of(deviations: Sequence[Deviation], audited: bool) -> Conformance:

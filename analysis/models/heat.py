@@ -54,26 +54,11 @@ def effusivity(conductivity: float, density: float, specific_heat: float) -> flo
     return math.sqrt(conductivity * density * specific_heat)
 
 
-def surface_rise(flux: float, duration: float, time: Values, effusivity: float) -> Values:
-    """The rise of a thick body's face while the flux, in W/m², falls linearly to zero, as in a stop.
-
-    2 q √(t / π) (1 − 2 t / (3 t_s)) / e, by Duhamel's integral. It holds for times up to `duration`.
-    """
-    rise: Values = 2 * flux / effusivity * (time / math.pi) ** 0.5 * (1 - 2 * time / (3 * duration))
-    return rise
-
-
-def flash_rise(flux: float, duration: float, effusivity: float) -> float:
-    """The peak of `surface_rise`, half way through the stop. Hot spots are hotter still.
-
-    >>> round(flash_rise(2e6, 4.0, 13_000.0), 1)
-    163.7
-    """
-    return surface_rise(flux, duration, duration / 2, effusivity)
-
-
 def surface_rise_under(time: Floats, flux: Floats, effusivity: float) -> Floats:
-    """The same for any flux, which is taken as steady between one time and the next."""
+    """The rise of a thick body's face under a flux in W/m², by Duhamel's integral. Hot spots are hotter.
+
+    The flux is taken as steady between one time and the next.
+    """
     steps = np.diff((flux[1:] + flux[:-1]) / 2, prepend=0.0)
     since = np.maximum(time[:, np.newaxis] - time[:-1], 0.0)
     rise: Floats = 2 / effusivity * np.sqrt(since / math.pi) @ steps

@@ -5,24 +5,10 @@ import math
 from labstore.units import Values
 
 
-def archard_volume(coefficient: float, force: float | Values, distance: Values) -> Values:
-    """V = k F s, where k, in m³/(N·m), is Archard's number over the hardness (Orthwein, ch. 1, eq. 2-1).
-
-    >>> round(archard_volume(2e-14, 50.0, 1000.0) * 1e9, 6)
-    1.0
-    """
-    return coefficient * force * distance
-
-
-def wear_coefficient(volume: Values, force: float | Values, distance: float | Values) -> Values:
-    """The specific wear rate k = V / (F s), in m³/(N·m)."""
-    return volume / (force * distance)
-
-
 def wear_per_energy(volume: Values, energy: float | Values) -> Values:
     """Volume lost for each joule of friction work, in m³/J. Makers quote it in in³/(hp·h).
 
-    The work is mu F s, so this is k / mu.
+    The work is mu F s, so this is k / mu, for the k of Archard's law V = k F s.
     """
     return volume / energy
 

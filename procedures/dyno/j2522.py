@@ -25,7 +25,7 @@ from procedures.dyno.matching import Matching, due_stops, match
 from procedures.dyno.readings import Braking
 from procedures.dyno.rows import column, in_sections, quantity, statistic
 from procedures.dyno.series import StopSeries, read_source, series_findings, stop_series
-from procedures.dyno.shared_studies import fade_cycle, shared_studies
+from procedures.dyno.studies import fade_cycle, shared_studies
 from procedures.findings import Findings, Study
 from procedures.procedure import Plan, Procedure
 from procedures.steps.groups import section_title

@@ -19,7 +19,7 @@ from procedures.dyno.r90_schedule import R90Parameters, cycle_name, schedule
 from procedures.dyno.readings import Braking, mu_in
 from procedures.dyno.rows import application_row, in_sections, known, quantity, statistic
 from procedures.dyno.series import read_source, reading_method, record_warnings
-from procedures.dyno.shared_studies import fade_cycle, shared_studies
+from procedures.dyno.studies import fade_cycle, shared_studies
 from procedures.dyno.traces import Traces
 from procedures.findings import Findings
 from procedures.procedure import Plan, Procedure

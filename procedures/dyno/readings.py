@@ -8,8 +8,8 @@ import numpy as np
 
 from analysis.events import between, sample_interval
 from labstore.units import Floats
-from procedures.dyno.finding import find_spans, rest_speed
 from procedures.dyno.parameters import ReadingParameters
+from procedures.dyno.spans import find_spans, rest_speed
 from procedures.dyno.traces import SLOPE_SPAN, Traces
 
 CRAWL, CRAWL_SHARE = 3.0, 0.03  # rad/s, and a share of the record's highest speed

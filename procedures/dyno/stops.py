@@ -16,7 +16,7 @@ from procedures.dyno.parameters import StopParameters, either
 from procedures.dyno.readings import Braking
 from procedures.dyno.rows import column, quantity, statistic
 from procedures.dyno.series import StopSeries, read_source, series_findings, stop_series
-from procedures.dyno.shared_studies import fade_cycle, shared_studies
+from procedures.dyno.studies import fade_cycle, shared_studies
 from procedures.findings import Findings
 from procedures.parameters import amount, choice, count
 from procedures.procedure import Plan, Procedure

@@ -13,7 +13,7 @@ from labstore.units import Quantity
 from procedures.audit.applications import Log
 from procedures.audit.ending import is_unfinished
 from procedures.audit.schedule import audit
-from procedures.findings import Deviation, Findings
+from procedures.findings import Deviation, Findings, merged_by_title
 from procedures.j661.code import HOT_POINTS, NORMAL_POINTS, class_range, decimals_for, letter
 from procedures.j661.exhibits import overview, plot_sheet, tables
 from procedures.j661.figures import Loss, fade_and_recovery, losses, mean_at
@@ -24,7 +24,6 @@ from procedures.j661.studies import studies_of
 from procedures.procedure import Plan, Procedure
 from procedures.sliding import load_sliding, without_gaps
 from procedures.steps.groups import section_title
-from procedures.studies.common import merged
 from procedures.studies.signals import signal_checks
 
 METHOD = (
@@ -139,7 +138,7 @@ def _findings(
         chapters=[*plot_sheet(readings), *tables(readings, lost)],
         method=METHOD,
     ).joined_by(*studies_of(source, readings, lost, log))
-    return replace(findings, chapters=merged(findings.chapters))
+    return replace(findings, chapters=merged_by_title(findings.chapters))
 
 
 def _mean_fact(label: str, mu: float | None, *, classified: bool) -> Fact:

@@ -1,8 +1,7 @@
-"""What the studies share."""
+"""What the studies share: a guard against a fit that breaks down, and figures that may be unknown."""
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Callable
 from functools import wraps
 from typing import ParamSpec
 
@@ -10,7 +9,7 @@ import numpy as np
 
 from analysis.robust_fit import Estimate
 from labstore.errors import InputError
-from labstore.exhibits import Chapter, Phrase
+from labstore.exhibits import Phrase
 from labstore.kinds import Kind
 from labstore.units import Quantity, to_si
 from procedures.findings import Study
@@ -37,17 +36,6 @@ def never_fatal(key: str, subject: str) -> Callable[[Callable[P, Study]], Callab
     return guard
 
 
-def merged(chapters: Iterable[Chapter]) -> list[Chapter]:
-    """A chapter that has the title of an earlier one becomes its end."""
-    by_title: dict[str, Chapter] = {}
-    for chapter in chapters:
-        first = by_title.get(chapter.title)
-        by_title[chapter.title] = (
-            replace(first, exhibits=[*first.exhibits, *chapter.exhibits]) if first else chapter
-        )
-    return list(by_title.values())
-
-
 def known(value: float | None) -> float | None:
     return float(value) if value is not None and math.isfinite(value) else None
 
@@ -56,7 +44,7 @@ def percent(share: float | None) -> float | None:
     return None if share is None else known(100 * share)
 
 
-def amount(value: float | None, kind: Kind) -> Quantity | None:
+def known_quantity(value: float | None, kind: Kind) -> Quantity | None:
     return None if value is None or not math.isfinite(value) else Quantity(float(value), kind)
 
 

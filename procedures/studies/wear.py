@@ -16,7 +16,7 @@ from labstore.kinds import Kind, Shown
 from labstore.source import Source
 from labstore.units import Floats, Quantity
 from procedures.findings import Study
-from procedures.studies.common import amount, known, never_fatal
+from procedures.studies.common import known, known_quantity, never_fatal
 from procedures.studies.prediction import Prediction, prediction_of
 
 WORK = Kind("friction work", "J", Shown("MJ"), Shown("hp·hour"))
@@ -186,7 +186,7 @@ def _facts(results: dict[str, Any], given: Prediction, usable: float | None) -> 
             "Swelling", Quantity(-results["thickness_loss_m"], kinds.LENGTH), "so no rate by thickness"
         )
     yield Fact("Friction work and distance", listed(("energy_J", WORK), ("distance_m", TRAVEL)))
-    yield Fact("Volume worn", amount(results["volume_m3"], kinds.VOLUME))
+    yield Fact("Volume worn", known_quantity(results["volume_m3"], kinds.VOLUME))
     yield Fact(
         "Wear per energy",
         listed(
@@ -195,16 +195,18 @@ def _facts(results: dict[str, Any], given: Prediction, usable: float | None) -> 
             ("thickness_per_energy_m_per_J", DEPTH_PER_ENERGY),
         ),
     )
-    yield Fact("Wear per distance", amount(results["thickness_per_distance_m_per_m"], DEPTH_PER_DISTANCE))
+    yield Fact(
+        "Wear per distance", known_quantity(results["thickness_per_distance_m_per_m"], DEPTH_PER_DISTANCE)
+    )
     archard = results["archard_coefficient"]
     yield Fact(
         "Specific wear rate",
-        amount(results["specific_rate_m3_per_Nm"], WEAR_COEFFICIENT),
+        known_quantity(results["specific_rate_m3_per_Nm"], WEAR_COEFFICIENT),
         "times the hardness, it is Archard's coefficient"
         if archard is None
         else f"Archard's coefficient {archard:.3g}",
     )
-    yield Fact("Mass lost over volume lost", amount(results["apparent_density_kg_per_m3"], DENSITY))
+    yield Fact("Mass lost over volume lost", known_quantity(results["apparent_density_kg_per_m3"], DENSITY))
     if usable and results["life_tests"]:
         end = "usable" if given.usable_thickness else "whole"
         life = listed(("life_energy_J", WORK), ("life_distance_m", TRAVEL))

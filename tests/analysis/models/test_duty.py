@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.integrate import solve_ivp
 
-from analysis.models import heat, wear
+from analysis.models import heat
 from analysis.models.calculator.calculation import calculate
 from analysis.models.materials import find_material, material_named, materials
 from labstore.exhibits import text_of
@@ -74,6 +74,11 @@ def test_steady_slip_settles_where_the_cooling_takes_it_all():
     assert heat.heated(30, 20, 300, 900, 4140, 4140 / 3.5) == approx(20 + warming.y[0, -1])
 
 
+def flash_rise(flux, duration, effusivity):
+    """In closed form, for a flux that falls linearly to zero. The peak is half way through."""
+    return 4 / 3 * flux / effusivity * math.sqrt(duration / math.tau)
+
+
 def test_the_surface_temperature_against_finite_differences():
     conductivity, capacity, flux, duration, cell = 50.0, 7200 * 460.0, 2e6, 2.0, 2e-4
     rise, times, surface = np.zeros(200), np.linspace(0, duration, 4001), []
@@ -82,7 +87,7 @@ def test_the_surface_temperature_against_finite_differences():
         surface.append(rise[0] + flow[0] * cell / (2 * conductivity))
         rise -= times[1] * np.diff(flow) / (capacity * cell)
     effusivity, coarse = heat.effusivity(conductivity, 7200, 460), times[::20]
-    assert heat.flash_rise(flux, duration, effusivity) == approx(max(surface), rel=2e-3)
+    assert flash_rise(flux, duration, effusivity) == approx(max(surface), rel=2e-3)
     summed = heat.surface_rise_under(coarse, flux * (1 - coarse / duration), effusivity)
     assert summed[10:] == approx(surface[200::20], rel=5e-3)
 
@@ -91,15 +96,14 @@ def test_the_flash_temperature_of_a_stop():
     found = results(example("caliper", heat={"cycles": 1}))
     flux, effusivity = 0.95 * found["peak_power_W"] / 0.0754, math.sqrt(50 * 7200 * 460)
     assert found["flash_temperature_degC"] - 20 == approx(
-        heat.flash_rise(flux, found["time_s"], effusivity), rel=1e-3
+        flash_rise(flux, found["time_s"], effusivity), rel=1e-3
     )
 
 
 def test_archard_and_wear_per_energy_agree():
     found = results(example("caliper", lining={"wear_rate": None, "wear_coefficient": "2e-5 mm^3/(N*m)"}))
     distance = found["revolutions"] * math.tau * 0.12
-    assert found["wear_volume_m3"] / wear.archard_volume(2e-14, 12e3, distance) == approx(2)
-    assert wear.wear_coefficient(found["wear_volume_m3"], 2 * 12e3, distance) / 2e-14 == approx(1)
+    assert found["wear_volume_m3"] / (2e-14 * 12e3 * distance) == approx(2)  # k F s on each face
 
 
 def test_every_material_has_a_source_and_rising_spans():
