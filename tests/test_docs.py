@@ -12,8 +12,13 @@ import sys
 from pathlib import Path
 
 import pytest
+import typer
 
+from procedures.registry import built_in_names
+from rig.sim.machines import MACHINES
 from tests.commands import call, execute
+from ui.cli.main import app
+from ui.cli.overview import TOPICS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -21,6 +26,11 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 def blocks_of(page):
     return re.findall(r"^```(console|python)\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
 def name_of(page):
@@ -51,5 +61,23 @@ def test_what_the_page_shows_runs(page, tmp_path, monkeypatch):
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
     prose = re.sub(r"```.*?```|`[^`]*`", "", page.read_text("utf-8"), flags=re.DOTALL)
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", prose)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors_of(target), (name, anchor)
+
+
+def test_every_command_is_listed_in_the_manual_and_the_help():
+    commands = sorted(typer.main.get_command(app).commands)
+    first_cells = re.findall(
+        r"^\| (`.*?) \|", (ROOT / "docs" / "commands.md").read_text("utf-8"), re.MULTILINE
+    )
+    assert sorted(re.findall(r"\w+", " ".join(first_cells))) == commands
+    assert sorted(name for names in TOPICS.values() for name in names) == commands
+
+
+def test_every_procedure_and_simulated_machine_is_listed_in_the_manual_and_the_help():
+    page, shown = (ROOT / "docs" / "getting-started.md").read_text("utf-8"), call("check", "--help").out
+    names = {*built_in_names(), *(f"sim:{machine}" for machine in MACHINES)}
+    assert names <= set(re.findall(r"`([\w:]+)`", page))
+    assert names <= set(re.findall(r"[\w:]+", shown))

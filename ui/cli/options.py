@@ -19,15 +19,22 @@ OneSource = Annotated[
     str, typer.Argument(metavar="SOURCE", help="A recording folder, a run id or a data file.")
 ]
 ProcedureArgument = Annotated[
-    str, typer.Argument(metavar="PROCEDURE", help="A built-in procedure, such as j661, or a .py file.")
+    str,
+    typer.Argument(
+        metavar="PROCEDURE", help="j661, drag, g99, j286, j2490, m348, stops, j2522, r90, or a .py file."
+    ),
 ]
 ProcedureOption = Annotated[
-    str | None, typer.Option("--procedure", metavar="NAME", help="The test that a data file holds.")
+    str | None,
+    typer.Option("--procedure", metavar="NAME", help="The procedure that a data file holds, such as j661."),
 ]
 RigOption = Annotated[
     str,
     typer.Option(
-        "--rig", metavar="RIG", help="A rig file, or sim:chase, sim:no2, sim:dyno or sim:tribometer."
+        "--rig",
+        metavar="RIG",
+        help="A rig file, or a simulated machine: sim:chase, sim:tribometer, sim:no2, sim:no2_light, "
+        "sim:dyno or sim:dyno_drum.",
     ),
 ]
 SetupOption = Annotated[
