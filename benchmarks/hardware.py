@@ -12,7 +12,7 @@ from rig.emulator.chassis import Chassis
 from rig.emulator.faults import Fault
 from rig.emulator.server import Emulator
 from rig.examples import example
-from rig.promptness import keep_threads_prompt
+from rig.promptness import keep_threads_prompt, precedence
 
 CHANNELS, RATE, SECONDS, TRIPS = 64, 10_000, 60, 10
 SCRIPT = """
@@ -36,11 +36,12 @@ def measure(scratch: Path) -> Iterator[Figure]:
 
 def under_load(scratch: Path) -> Iterator[Figure]:
     """The figures that other work on the computer could spoil: streaming, the loop and the time to trip."""
-    keep_threads_prompt()  # as the command `emulate` does
     script = _script(scratch)
     quick = example("chase").replace('control_rate = "20 Hz"', 'control_rate = "100 Hz"')
-    yield from _streaming(scratch, script, quick)
-    yield _tripping(scratch, script, quick)
+    keep_threads_prompt()  # this and the precedence, as the command `emulate` has them
+    with precedence():
+        figures = [*_streaming(scratch, script, quick), _tripping(scratch, script, quick)]
+    yield from figures
 
 
 def _script(scratch: Path) -> Path:

@@ -41,9 +41,7 @@ class RigSpec(TomlTable):
     loops: dict[Role, LoopSpec] = Field(default_factory=dict)
     limits: dict[str, LimitSpec]
     setup: dict[str, Any] = Field(default_factory=dict)  # the machine's part of a setup file
-    emulated: dict[str, int] = Field(
-        default_factory=dict
-    )  # each device's port at an emulator on this computer
+    emulated: dict[str, int] = Field(default_factory=dict)  # each device's port at an emulator here
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

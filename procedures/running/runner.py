@@ -18,7 +18,7 @@ from labstore.setupfile import Setup, merge_setups
 from labstore.tomlfile import validate
 from procedures.procedure import Plan
 from procedures.running.history import History
-from procedures.running.live import LiveState, MuGauge
+from procedures.running.live import LiveState, MuGauge, MuTrace
 from procedures.running.measuring import measure
 from procedures.running.operator import Operator, require_closed_contacts
 from procedures.running.pacing import Pacer
@@ -78,7 +78,7 @@ class Runner:
         self._operator = operator
         self._speed = speed if rig.free_running else math.inf
         self._pacer = Pacer(self._speed)
-        self._gauge = MuGauge()
+        self._gauge, self._mu = MuGauge(), MuTrace()
         self._abort_reason: str | None = None
         self._place: _Place | None = None
         self._pressed_at = self._charted_at = -math.inf
@@ -247,10 +247,8 @@ class Runner:
             self._pressed_at = rig.sample_time
         try:
             rig.check(blocks)
-        except RigFaultError:
-            self._recorder.add(
-                blocks, rig.sample_time, idle=False
-            )  # the samples that tripped it, all of them
+        except RigFaultError:  # the samples that tripped it are all kept
+            self._recorder.add(blocks, rig.sample_time, idle=False)
             raise
         if not self._zeroing:  # an offset could pass for a load
             self._recorder.add(
@@ -268,9 +266,9 @@ class Runner:
 
     def _chart(self) -> None:
         readings = self.rig.readings
-        mu = readings.get(Role.MU, self._gauge.read(readings))
+        mu = self._mu.point(self.rig.sample_time, readings, self._gauge)
         values = [readings.get(role, math.nan) for role in self._roles if role is not Role.MU]
-        self.history.add(self.rig.sample_time, [math.nan if mu is None else mu, *values])
+        self.history.add(self.rig.sample_time, [mu, *values])
 
 
 def _sealed(writer: RecordingWriter, status: Status, reason: str) -> tuple[Status, str]:

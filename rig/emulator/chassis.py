@@ -85,6 +85,8 @@ class Chassis:
         needs_engine = task.rate and not task.clock_source
         if any(self._claims(task) & self._claims(other) for other in others) or (needs_engine and not free):
             raise DaqmxError(-50103, "The resource is reserved.")
+        if not others:  # a program is about to begin
+            self.plant.skip_coasting()
         task.reserved, task.engine = True, free[0] if needs_engine else None
 
     def start(self, task: Task) -> None:

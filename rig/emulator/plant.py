@@ -21,6 +21,8 @@ MEMORY = 30.0  # s of the past that can still be sampled
 ROOM_TEMPERATURE = 23.0  # °C, for a thermocouple that the machine does not know
 SPARE_NOISE = 1e-4  # of the span of an input that the machine does not know
 ZERO_ERROR = 0.25  # of the largest offset that an input accepts, so that zeroing has something to do
+STANDSTILL = 0.01  # rad/s
+COAST_STEP, LONGEST_COAST = 0.5, 7200.0  # s
 
 
 class Plant:
@@ -76,6 +78,16 @@ class Plant:
             row[:-1] = self.machine.advance(interval, self._commands)
             if speed_row is not None:
                 row[-1] = before[-1] + (before[speed_row] + row[speed_row]) / 2 * interval
+
+    def skip_coasting(self) -> None:
+        """A flywheel takes most of an hour to run down, which is no part of a rehearsal."""
+        self.advance_to(self.now)
+        row = self._rows.get(Role.SPEED)
+        if row is None or not self.safe or self._past[self._last - self._first, row] < STANDSTILL:
+            return
+        for _ in range(round(LONGEST_COAST / COAST_STEP)):
+            if self.machine.advance(COAST_STEP, self._commands)[row] < STANDSTILL:
+                return
 
     def set_levels(self, levels: Mapping[str, float]) -> None:
         self.advance_to(self.now)

@@ -87,6 +87,17 @@ def test_the_loops_hold_the_machine_itself_at_their_setpoints(bench):
     assert emulated.plant.safe
 
 
+@pytest.mark.parametrize("machine", ["dyno", "no2"])
+def test_an_emulated_flywheel_has_run_down_by_the_next_run(bench, machine):
+    emulated = bench(machine=machine, speed=math.inf)
+    emulated.plant.machine.speed = 100.0
+    emulated.plant.advance_to(0.1)
+    with emulated.rig() as rig:
+        rig.arm()
+        cycle(rig, 0.3)
+    assert rig.readings[Role.SPEED] == pytest.approx(0, abs=0.05)
+
+
 def test_the_server_is_asked_for_what_the_file_says(bench, monkeypatch):
     """The emulator takes these settings from the file, so it would not notice a wrong one."""
     asked, add = {}, Service._add
