@@ -2,6 +2,7 @@
 
 import hashlib
 import socket
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -108,6 +109,8 @@ class Connection:
         self._tasks = [other for other in self._tasks if other is not task]
 
     def close(self) -> None:
+        # A task is left only on purpose or with its device lost, and the run says so in its own words.
+        warnings.filterwarnings("ignore", category=errors.DaqResourceWarning)
         with suppress(errors.RpcError):  # with no server to answer, each task would wait in vain
             self.clear_from(0)
         if self._channel:

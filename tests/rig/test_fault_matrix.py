@@ -74,6 +74,7 @@ class Watched:
             assert re.search(reason, printed["reason"]), printed["reason"]
         else:
             assert status == "interrupted"
+        assert "DaqResourceWarning" not in (self.bench.folder / "err.txt").read_text("utf-8")
         assert find_run(recording.manifest.id).state()["status"] == status
         if printed and UNKNOWN not in printed["reason"]:
             assert self.bench.plant.safe
