@@ -115,7 +115,9 @@ def _without_spikes(signals: Signals, applied: NDArray[np.intp]) -> Signals:
         noise = median(np.abs(values[some] - values[some - 1]))
         far = max(SPIKE_SHARE * median(np.abs(values[some])), _LEAST_DEVIATIONS * noise)
         jumps = np.flatnonzero(np.abs(np.diff(values)) > far)
-        rows = np.concatenate([jumps, jumps + 1])
+        # A spike is entered and left by a jump. The torque's last peak before lock-up is only left by one.
+        entered = np.concatenate([jumps + 1, jumps + 2])
+        rows = entered[np.isin(entered, np.concatenate([jumps, jumps - 1]), kind="table")]
         medians = np.sort(values.take(rows[:, None] + np.arange(-2, 3), mode="clip"))[:, 2]
         if (is_spike := np.abs(values[rows] - medians) > far).any():
             channels[role] = values.copy()

@@ -69,6 +69,11 @@ def test_a_sharp_rise_of_mu_is_followed_up_to_lock_up(tmp_path):
     assert_answers(evaluated(tmp_path, with_gaps(stops)).results["engagements"], stops)
 
 
+def test_a_steep_last_peak_is_not_taken_for_a_spike(tmp_path):
+    stops = [Stop(rpm, 1800e3, 0.12, 0.16, turn_rpm=150) for rpm in (3600, 3607, 3614)]
+    assert_answers(evaluated(tmp_path, with_gaps(stops)).results["engagements"], stops)
+
+
 def test_heavy_noise_does_not_lift_the_endpoint(tmp_path):
     stops = [Stop(static=0.13)] * 8
     found = evaluated(tmp_path, with_gaps(stops), noise=5).results["engagements"]
