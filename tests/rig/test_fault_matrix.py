@@ -18,7 +18,7 @@ from labstore.recording.reader import Recording
 from rig.remote.client import find_run
 from tests.commands import call, spawn, wait_until
 from tests.rig.benches import EVERYTHING_ON, side_by_side, wiring
-from tests.rig.forked import fork
+from tests.rig.forked import exit_status, fork
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="POSIX signals")
 
@@ -164,6 +164,34 @@ def full_disk(bench):
     run.ends("faulted", "The recording could not be written")
 
 
+def frozen_device_server(tmp_path):
+    """Here the emulator is a process too, and is watched from outside as a lab would."""
+    (tmp_path / "mine.toml").write_text(wiring(timeout=1), "utf-8")
+    folder, out = tmp_path / "emulator", tmp_path / "run"
+
+    def outputs():
+        return json.loads((folder / "outputs.json").read_text("utf-8"))
+
+    with ExitStack() as running:
+        server = fork(tmp_path, "emulate", "chase", "--dir", folder, "--rig", tmp_path / "mine.toml")
+        running.callback(server.kill)
+        wait_until((folder / "rig.toml").exists)
+        assert outputs() == {"safe": True, "outputs": dict.fromkeys(ORDER, 0)}
+        run = fork(folder, "run", "j661", "--rig", folder / "rig.toml", "--yes", "--out", out)
+        running.callback(run.kill)
+        wait_until(lambda: outputs()["outputs"]["motor"])
+        os.kill(server.pid, signal.SIGSTOP)
+        wait_until(lambda: exit_status(run) is not None)
+        recording = Recording(out)
+        assert (exit_status(run), recording.status, recording.manifest.origin) == (3, "faulted", "simulated")
+        assert re.search(f"does not answer.*{UNKNOWN}", recording.seal.reason)
+        os.kill(server.pid, signal.SIGCONT)
+        wait_until(lambda: outputs()["safe"])
+        server.terminate()
+        wait_until(lambda: exit_status(server) is not None)
+        assert exit_status(server) == 0
+
+
 CAUSED = (
     sigkill,
     frozen_process,
@@ -178,9 +206,10 @@ def test_injected(bench):
     side_by_side({fault: partial(injected, bench, fault) for fault in reversed(INJECTED)})  # slowest first
 
 
-def test_caused(bench):
+def test_caused(bench, tmp_path):
     side_by_side(
-        {case.__name__: partial(case, bench) for case in CAUSED}
+        {"frozen_device_server": partial(frozen_device_server, tmp_path)}
+        | {case.__name__: partial(case, bench) for case in CAUSED}
         | {step: partial(bad_step, bench, step) for step in BAD_STEPS}
         | {name: partial(signalled, bench, name) for name in SIGNALS}
     )
@@ -232,35 +261,6 @@ def ended_afterwards(process):
         process.communicate()
 
 
-def test_frozen_device_server(tmp_path, monkeypatch):
-    """Here the emulator is a process too, and is watched from outside as a lab would."""
-    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
-    (tmp_path / "mine.toml").write_text(wiring(timeout=1), "utf-8")
-    folder, out = tmp_path / "emulator", tmp_path / "run"
-
-    def outputs():
-        return json.loads((folder / "outputs.json").read_text("utf-8"))
-
-    with ExitStack() as running:
-        server = fork(tmp_path, "emulate", "chase", "--dir", folder, "--rig", tmp_path / "mine.toml")
-        running.callback(server.kill)
-        wait_until((folder / "rig.toml").exists)
-        assert outputs() == {"safe": True, "outputs": dict.fromkeys(ORDER, 0)}
-        run = fork(folder, "run", "j661", "--rig", folder / "rig.toml", "--yes", "--out", out)
-        running.callback(run.kill)
-        wait_until(lambda: outputs()["outputs"]["motor"])
-        os.kill(server.pid, signal.SIGSTOP)
-        run.join(120)
-        recording = Recording(out)
-        assert (run.exitcode, recording.status, recording.manifest.origin) == (3, "faulted", "simulated")
-        assert re.search(f"does not answer.*{UNKNOWN}", recording.seal.reason)
-        os.kill(server.pid, signal.SIGCONT)
-        wait_until(lambda: outputs()["safe"])
-        server.terminate()
-        server.join(60)
-        assert server.exitcode == 0
-
-
 def test_closed_page(bench):
     """Whoever launched the run is killed, with its whole process group."""
     emulated = bench()
@@ -281,5 +281,11 @@ def test_closed_page(bench):
 def test_the_published_matrix_names_every_case():
     page = (Path(__file__).parents[2] / "docs" / "safety.md").read_text("utf-8")
     tests = [name for name in globals() if name.startswith("test_") and "published" not in name]
-    cases = (*INJECTED, *SIGNALS, *BAD_STEPS, *(case.__name__ for case in CAUSED), *tests)
+    cases = (
+        *INJECTED,
+        *SIGNALS,
+        *BAD_STEPS,
+        *(case.__name__ for case in (*CAUSED, frozen_device_server)),
+        *tests,
+    )
     assert [case for case in cases if f"`{case}`" not in page] == []
