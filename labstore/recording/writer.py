@@ -80,11 +80,26 @@ class _StreamEncoder:
         self._pieces: list[bytes] = []
         options = pa.ipc.IpcWriteOptions(compression="zstd" if compress else None, use_threads=False)
         self._writer = pa.ipc.new_stream(self, self._schema, options=options)
+        self._compress = compress
+        self._last_shape: tuple[int, ...] = ()
+        self._header: bytes | None = None
 
     def write(self, piece: bytes) -> None:
         self._pieces.append(piece)
 
     def encode(self, block: Block) -> bytes:
+        """Uncompressed, a message is a header, the same for blocks of one shape, and the bare columns."""
+        if self._compress:
+            return self._by_arrow(block)
+        values, time = (np.ascontiguousarray(part, np.float64) for part in (block.values, block.time))
+        if (shape := values.shape + time.shape) != self._last_shape:  # the first also brings the schema
+            message, self._last_shape, self._header = self._by_arrow(block), shape, None
+            return message
+        if self._header is None:
+            self._header = self._by_arrow(block)[: -(values.nbytes + time.nbytes)]
+        return b"".join((self._header, values.data, time.data))
+
+    def _by_arrow(self, block: Block) -> bytes:
         columns = (np.ascontiguousarray(row, np.float64) for row in (*block.values, block.time))
         arrays = [pa.Array.from_buffers(pa.float64(), len(c), [None, pa.py_buffer(c)]) for c in columns]
         self._writer.write_batch(pa.RecordBatch.from_arrays(arrays, schema=self._schema))

@@ -111,3 +111,19 @@ def test_a_slow_channel_is_interpolated_onto_the_fast_one(tmp_path):
     data = open_source(record(tmp_path)).load(Role.TEMPERATURE, Role.NORMAL_FORCE)
     assert data.signals[Role.TEMPERATURE][:6].tolist() == [20, 22, 24, 26, 28, 30]
     assert [(mark.label, mark.start, mark.stop) for mark in data.marks] == [("burnish", 0, 12)]
+
+
+def test_the_stream_holds_the_very_bytes_that_arrow_would_write(tmp_path):
+    channels = tuple(Channel(name=name, unit="V") for name in "abc")
+    stream = Stream(name="daq", channels=channels)
+    random, blocks = np.random.default_rng(0), []
+    with RecordingWriter(tmp_path, Manifest(origin=Origin.SIMULATED, streams=(stream,))) as writer:
+        for number, rows in enumerate([7, 7, 7, 7, 1, 1, 1, 1000, 7, 1000, 1000, 1000]):
+            blocks.append(Block("daq", number + np.arange(rows) / 1000, random.random((rows, 3)).T))
+            writer.append(blocks[-1], sync=False)
+    written, wanted = (tmp_path / stream.file_name).read_bytes(), pa.BufferOutputStream()
+    schema = pa.ipc.open_stream(written).schema
+    arrow = pa.ipc.new_stream(wanted, schema)
+    for block in blocks:
+        arrow.write_batch(pa.record_batch([*block.values, block.time], schema=schema))
+    assert written == wanted.getvalue().to_pybytes()
