@@ -13,11 +13,16 @@ import typer
 from labstore.errors import InputError
 from ui.cli import commands
 from ui.cli.options import BAD_INPUT
+from ui.cli.overview import Overview
 
 _LONG_LIVED = ("run", "emulate", "ui")  # better served by many short pauses than by a few long ones
 
 app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+    cls=Overview,
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
 )
 
 for _module in pkgutil.iter_modules(commands.__path__):
