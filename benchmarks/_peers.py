@@ -25,7 +25,7 @@ def with_qcodes(folder: Path, blocks: Any) -> tuple[float, int]:
         began = time.perf_counter()
         for block in blocks:
             saver.add_result(*zip([*names, "time"], block, strict=True))
-        saver.flush_data_to_database(block=True)
+            saver.flush_data_to_database(block=True)  # as its write period would, at the blocks' true pace
         seconds = time.perf_counter() - began
     return seconds, saver.dataset.get_parameter_data(names[-1])[names[-1]][names[-1]].size
 

@@ -34,7 +34,7 @@ def measure(scratch: Path) -> Iterator[Figure]:
 
 def _memory_over_time(script: Path, home: Path) -> list[tuple[float, float]]:
     """The run's own time in s, and its resident memory in MB. It is asked for its state, as by the app."""
-    samples = []
+    samples: list[tuple[float, float]] = []
     run = start(*FRICTIONBENCH, "run", script, "--rig", "sim:chase", "--speed", "max", "--yes", home=home)
     try:
         wait_until(find_runs)

@@ -20,7 +20,7 @@ from labstore.recording.writer import RecordingWriter
 from labstore.units import Floats
 
 CHANNELS, RATE, ROWS = 16, 10_000, 1_000
-BLOCKS, ROUNDS = 600, 9
+BLOCKS, ROUNDS, PEER_ROUNDS = 600, 9, 3
 TARGET = 0.6
 PEERS = {"QCoDeS": ("0.58.0", BLOCKS), "PyMeasure": ("0.16.0", 60)}  # its version, and the blocks it writes
 
@@ -44,7 +44,11 @@ def measure(scratch: Path) -> Iterator[Figure]:
         work = f"The same, beside {name} {version}"
         try:
             _install(name, version)
-            theirs = max(_rate(partial(_by_peer, name), blocks[:count], scratch) for _ in range(2))
+            timings = (
+                partial(_rate, write, blocks[:count], scratch)
+                for write in (_raw, _recorded, partial(_by_peer, name))
+            )
+            raw, ours, theirs = map(median, in_turns(PEER_ROUNDS, *timings))
         except subprocess.CalledProcessError as error:
             sys.stderr.write(error.stderr or "")
             yield Figure(work, "not measured", "it could not be installed or run", "ahead", holds=False)

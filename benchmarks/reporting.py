@@ -19,7 +19,7 @@ def measure(scratch: Path) -> Iterator[Figure]:
 
     def first_report() -> float:
         """In a data folder that has a catalogue, but has seen neither this recording nor its report."""
-        seconds_for(*FRICTIONBENCH, "import", sample("g99"), home=(home := next(homes)))
+        seconds_for(*FRICTIONBENCH, "runs", home=(home := next(homes)))
         return seconds_for(*report, home=home)
 
     reference, whole = map(
