@@ -27,6 +27,7 @@ _OPTIONS = {
     "logger.hideWelcomeMessage": True,
     "runner.fastReruns": True,  # lets Stop overtake whatever the page is busy with
     "runner.magicEnabled": False,
+    "runner.postScriptGC": False,  # a full sweep after each refresh would cost a fifth of a core
     "server.enableAgentApi": False,
     "server.enableCORS": True,
     "server.enableStaticServing": False,

@@ -45,7 +45,7 @@ def test_start_reload_answer_finish_and_issue(tab, home):
     tab.open().choose("Procedure", "short.py")
     tab.fill("Operator", MARKUP)
     tab.button("Start the test").dblclick()
-    tab.sees("Weigh it")
+    tab.sees("Hands clear")
     tab.open()
     tab.fill("The value", "7.5")
     tab.page.wait_for_timeout(1000 * DOUBLE_CLICK)
