@@ -1,14 +1,17 @@
 """`frictionbench login`."""
 
 import sys
+from typing import Annotated
 
 import typer
+
+_Name = Annotated[str, typer.Argument(metavar="NAME", help="As it is to appear in the log and on reports.")]
 
 login = typer.Typer(no_args_is_help=True, help="Who may use the app. With any login, the app asks for one.")
 
 
 @login.command()
-def add(name: str) -> None:
+def add(name: _Name) -> None:
     """Add a login, or change its password. The password is asked for, or read from standard input."""
     from ui.app.logins import add_login
 
@@ -20,7 +23,7 @@ def add(name: str) -> None:
 
 
 @login.command()
-def remove(name: str) -> None:
+def remove(name: _Name) -> None:
     """Remove a login."""
     from ui.app.logins import remove_login
 
