@@ -38,8 +38,8 @@ def under_load(scratch: Path) -> Iterator[Figure]:
     """The figures that other work on the computer could spoil: streaming, the loop and the time to trip."""
     script = _script(scratch)
     quick = example("chase").replace('control_rate = "20 Hz"', 'control_rate = "100 Hz"')
-    keep_threads_prompt()  # this and the precedence, as the command `emulate` has them
-    with precedence():
+    keep_threads_prompt()
+    with precedence(real_time=True):  # for the emulator: other programs do not slow a real device
         figures = [*_streaming(scratch, script, quick), _tripping(scratch, script, quick)]
     yield from figures
 

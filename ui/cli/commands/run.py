@@ -103,13 +103,14 @@ def _conduct(
     on_ending_signals(lambda name: runner.abort(f"It was stopped by {name}."))
     keep_threads_prompt()
     try:
-        with Display(lambda: _title(prepared), runner.state, system) as display:
+        with (
+            # Before any thread starts: one that was left behind could hold the interpreter's lock.
+            nullcontext() if prepared.rig.free_running else precedence(real_time=True),
+            Display(lambda: _title(prepared), runner.state, system) as display,
+        ):
             if isinstance(desk, TerminalDesk):
                 desk.screen = display.hidden
-            with (
-                redirect_stdout(sys.stderr),  # a print in a lab's own step must not spoil --json
-                nullcontext() if prepared.rig.free_running else precedence(),
-            ):
+            with redirect_stdout(sys.stderr):  # a print in a lab's own step must not spoil --json
                 outcome = Host(prepared, runner, desk).run(_warn, needs_channel=needs_channel)
         if outcome.reason:  # before the catalogue, which may be slow: an output may need a person
             _announce(f"{outcome.status.upper()}: {outcome.reason}", "red")
