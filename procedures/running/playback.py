@@ -23,7 +23,8 @@ class Playback:
     def __init__(self, recording: Recording) -> None:
         self.speed = 0.0
         self._manifest = recording.manifest
-        self._states = states_of(recording, max(SHORTEST_FRAME, duration_of(recording) / MOST_FRAMES))
+        self.duration = duration_of(recording)
+        self._states = states_of(recording, max(SHORTEST_FRAME, self.duration / MOST_FRAMES))
         self._roles = [c.role for stream in self._manifest.streams for c in stream.channels if c.role]
         self._history = History(["mu", *self._roles])
         self._mu = MuTrace()

@@ -83,10 +83,11 @@ def show_new_calibration() -> None:
             return
         tables = {key: value for key, value in sheet.items() if value} | {"points": _points(typed)}
         calibration = fit_sheet(tables, rig, "The calibration")
+        exhibits = calibration_exhibits(calibration)
         if st.button("Store this calibration", type="primary"):
             once("calibrate", repr(tables), lambda: enter(calibration))
             show.success("Stored. It is in force from the next run on.")
-        show_exhibits(calibration_exhibits(fit_sheet(tables, rig)), "new calibration")
+        show_exhibits(exhibits, "new calibration")
 
 
 def _points(typed: str) -> list[dict[str, str]]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labstore.exhibits import Scale
+from labstore.exhibits import Chart, Scale, Series
 from labstore.kinds import COUNT, UnitSystem
 from labstore.units import Floats, from_si
 
@@ -69,3 +69,18 @@ class Axis:
         return [
             (float(at), format(value, form)) for at, value in zip(self.place(values), values, strict=True)
         ]
+
+
+def side_values(chart: Chart, scale: Scale, on_right: bool, system: UnitSystem) -> list[Floats]:
+    """All that the left or the right axis must cover, in the reader's units."""
+    own = [s for s in chart.series if s.on_right == on_right]
+    return [shown(v, scale, system) for s in own for v in (s.y, () if s.upper is None else s.upper)]
+
+
+def placed(
+    chart: Chart, series: Series, system: UnitSystem, x: Axis, left: Axis, right: Axis | None
+) -> tuple[Floats, Floats, Floats | None]:
+    """Where a series lies on the page: across, up, and a band's upper edge."""
+    y, scale = (right, chart.right) if series.on_right and right and chart.right else (left, chart.y)
+    upper = None if series.upper is None else y.place(shown(series.upper, scale, system))
+    return x.place(shown(series.x, chart.x, system)), y.place(shown(series.y, scale, system)), upper

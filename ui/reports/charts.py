@@ -12,7 +12,7 @@ from labstore.exhibits import Chart, Scale, Series, Style
 from labstore.kinds import UnitSystem
 from labstore.units import Floats
 from ui import palette
-from ui.reports.axes import Axis, shown
+from ui.reports.axes import Axis, placed, shown, side_values
 from ui.reports.typography import BOLD, REGULAR, printable, shortened, width_of
 
 _SIZE = 7.0
@@ -30,8 +30,7 @@ def draw_chart(chart: Chart, system: UnitSystem, width: float, height: float) ->
     plot_height = height - _FOOT - _TITLE_ROOM - _LEGEND_ROW * max(len(legend), 1)
 
     def vertical(scale: Scale, on_right: bool) -> Axis:
-        own = [s for s in chart.series if s.on_right == on_right]
-        data = [shown(v, scale, system) for s in own for v in (s.y, () if s.upper is None else s.upper)]
+        data = side_values(chart, scale, on_right, system)
         return Axis.around(scale, system, data, _FOOT, plot_height, 17, headroom=0.03)
 
     x = Axis.around(
@@ -40,10 +39,7 @@ def draw_chart(chart: Chart, system: UnitSystem, width: float, height: float) ->
     left, right = vertical(chart.y, False), vertical(chart.right, True) if chart.right else None
     shapes = [*_frame(chart, system, x, left, right), *_guides(chart, system, x, left)]
     for series, colour in zip(chart.series, colours, strict=True):
-        y, scale = (right, chart.right) if series.on_right and right and chart.right else (left, chart.y)
-        upper = None if series.upper is None else y.place(shown(series.upper, scale, system))
-        at = x.place(shown(series.x, chart.x, system)), y.place(shown(series.y, scale, system))
-        shapes += _marks(series.style, *at, upper, colour)
+        shapes += _marks(series.style, *placed(chart, series, system, x, left, right), colour)
     shapes.append(
         _text(0, height - 10, shortened(chart.title, 9, width, BOLD), size=9, font=BOLD, colour=palette.INK)
     )

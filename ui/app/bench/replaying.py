@@ -4,7 +4,6 @@ import streamlit as st
 
 from labstore.recording.reader import Recording
 from procedures.running.playback import Playback
-from procedures.running.replay import duration_of
 from ui.app import library, show
 from ui.app.bench.instruments import REFRESH, readouts_html, show_traces
 from ui.app.places import go_to
@@ -14,16 +13,18 @@ _LONG_TEST = 1200  # s
 
 
 def show_replay(run_id: str) -> None:
+    if st.session_state.get("replay", ("",))[0] != run_id:
+        _rewind(run_id)
+    usual = "100×" if st.session_state["replay"][1].duration > _LONG_TEST else "10×"
     with st.container(horizontal=True, vertical_alignment="center"):
         heading = st.container()
         speed = st.segmented_control(
-            "Speed", _SPEEDS, default=_usual_speed(run_id), required=True, label_visibility="collapsed"
+            "Speed", _SPEEDS, default=usual, required=True, label_visibility="collapsed"
         )
-        again = st.button("From the start")
+        if st.button("From the start"):
+            _rewind(run_id)
         if st.button("Open the results", type="primary"):
             go_to("runs", run=run_id)
-    if again or st.session_state.get("replay", ("",))[0] != run_id:
-        st.session_state["replay"] = run_id, Playback(Recording(library.folder_of(run_id)))
     playback: Playback = st.session_state["replay"][1]
     playback.speed = 0  # the time spent on another page does not count
     state = playback.state()
@@ -33,8 +34,8 @@ def show_replay(run_id: str) -> None:
     _show_frame(playback)
 
 
-def _usual_speed(run_id: str) -> str:
-    return "100×" if duration_of(Recording(library.folder_of(run_id))) > _LONG_TEST else "10×"
+def _rewind(run_id: str) -> None:
+    st.session_state["replay"] = run_id, Playback(Recording(library.folder_of(run_id)))
 
 
 @st.fragment(run_every=REFRESH)

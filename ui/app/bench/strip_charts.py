@@ -13,7 +13,7 @@ from labstore.exhibits import Chart, Scale, Series, Style
 from labstore.kinds import UnitSystem
 from labstore.units import Floats
 from ui import palette
-from ui.reports.axes import Axis, shown
+from ui.reports.axes import Axis, placed, shown, side_values
 
 WIDTH, HEIGHT = 430, 330
 _LEFT, _RIGHT, _TOP, _BOTTOM = 42, 44, 46, 38
@@ -22,8 +22,7 @@ _DOT_SIZES = {Style.POINTS: 3.5, Style.RINGS: 11}
 
 def svg_of(chart: Chart, system: UnitSystem) -> str:
     def vertical(scale: Scale, on_right: bool) -> Axis:
-        own = [s for s in chart.series if s.on_right == on_right]
-        data = [shown(v, scale, system) for s in own for v in (s.y, () if s.upper is None else s.upper)]
+        data = side_values(chart, scale, on_right, system)
         return Axis.around(scale, system, data, _BOTTOM, HEIGHT - _TOP - _BOTTOM, 28)
 
     times = (shown(series.x, chart.x, system) for series in chart.series)
@@ -40,17 +39,7 @@ def svg_of(chart: Chart, system: UnitSystem) -> str:
                     place[0], _TOP - 12, scale.heading(system), place[1], f'fill="{colour}" font-weight="650"'
                 )
             )
-    for series in chart.series:
-        y, scale = (right, chart.right) if series.on_right and right and chart.right else (left, chart.y)
-        upper = None if series.upper is None else y.place(shown(series.upper, scale, system))
-        parts.append(
-            _curve(
-                series,
-                x.place(shown(series.x, chart.x, system)),
-                y.place(shown(series.y, scale, system)),
-                upper,
-            )
-        )
+    parts += [_curve(series, *placed(chart, series, system, x, left, right)) for series in chart.series]
     look = f'viewBox="0 0 {WIDTH} {HEIGHT}" role="img" font-size="12" fill="{palette.INK}"'
     return f'<svg {look} aria-label="{escape(chart.title)}">{"".join(parts)}</svg>'
 
