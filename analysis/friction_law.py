@@ -16,6 +16,7 @@ FEWEST_POINTS = 5
 MOST_POINTS = 2000
 LEAST_SPAN = 20.0  # K of temperature, below which only a constant is fitted
 LEAST_SPREAD = 1.15  # the ratio by which pressure or speed must vary to be given an exponent
+NEAR_TEMPERATURE = 10.0  # K beyond the points, within which their mu still counts as known
 ONSET_DROP = 0.05  # below the highest mu at any lower temperature
 
 _LEAST_OUTLIER, _FINEST_SCATTER = 0.02, 2e-4  # shares of mu
@@ -36,9 +37,10 @@ class Points:
         )
 
     def surround(self, others: "Points") -> NDArray[np.bool_]:
-        """Which of the others lie within 10 K, and within `LEAST_SPREAD` in each condition, of these."""
-        low, high = np.fmin.reduce(self.temperature), np.fmax.reduce(self.temperature)
-        outside: NDArray[np.bool_] = (others.temperature < low - 10) | (others.temperature > high + 10)
+        """Which of the others lie near these in temperature, and within `LEAST_SPREAD` in each condition."""
+        low = np.fmin.reduce(self.temperature) - NEAR_TEMPERATURE
+        high = np.fmax.reduce(self.temperature) + NEAR_TEMPERATURE
+        outside: NDArray[np.bool_] = (others.temperature < low) | (others.temperature > high)
         for name in self.conditions.keys() & others.conditions.keys():
             own, values = self.conditions[name], others.conditions[name]
             outside |= (values < own.min() / LEAST_SPREAD) | (values > own.max() * LEAST_SPREAD)
