@@ -89,7 +89,7 @@ def evaluate_drag(source: Source, plan: Plan[Any]) -> Findings:
         "run_in_m": None if settled is None or distance is None else float(distance[settled]),
         "duration_s": float(time[-1] - time[0]) if len(mu) else None,
         "distance_m": None if distance is None else float(distance[-1]),
-        "mean_load_N": None if load is None or not len(mu) else float(load[loaded].mean()),
+        "normal_force_N": None if load is None or not len(mu) else float(load[loaded].mean()),
     }
     if idle := int((~loaded).sum()):
         data = replace(data, rows_left_out={**data.rows_left_out, "not under load": idle})
@@ -104,7 +104,7 @@ def evaluate_drag(source: Source, plan: Plan[Any]) -> Findings:
             ("Running-in", "run_in_s", TIME),
             ("Time under load", "duration_s", TIME),
             ("Distance", "distance_m", DISTANCE),
-            ("Mean load", "mean_load_N", FORCE),
+            ("Mean load", "normal_force_N", FORCE),
             ("Loaded samples", "samples", COUNT),
         ),
         data=data,

@@ -48,6 +48,7 @@ class Findings:
     data: Data
     audited: bool = False  # whether the data could be held against a schedule
     scheduled: bool = True  # False where only the standard's demands on the machine were checked
+    passed: bool | None = None  # against limits that are the procedure's own; None where it gives no verdict
     deviations: Sequence[Deviation] = ()
     warnings: Sequence[Phrase] = ()
     summary: Sequence[Fact] = ()  # lesser figures for the first page

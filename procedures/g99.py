@@ -152,7 +152,7 @@ def _shown(value: float, kind: Kind) -> Quantity | None:
 
 def _wear_study(source: Source, parts: Sequence[PartWear], sliding: Findings) -> Study:
     load, distance, duration = (
-        sliding.results[key] or math.nan for key in ("mean_load_N", "distance_m", "duration_s")
+        sliding.results[key] or math.nan for key in ("normal_force_N", "distance_m", "duration_s")
     )
     results: dict[str, Any] = {"sliding_speed_m_per_s": _known(distance / duration)}
     for part in parts:
@@ -162,7 +162,7 @@ def _wear_study(source: Source, parts: Sequence[PartWear], sliding: Findings) ->
             "volume_by_exact_geometry_m3": _known(part.by_exact_geometry),
             "volume_by_mass_m3": _known(part.by_mass),
             "mass_loss_kg": _known(part.mass_loss),
-            "wear_rate_m3_per_Nm": _known(part.volume / (load * distance)),
+            "specific_rate_m3_per_Nm": _known(part.volume / (load * distance)),
         }
     columns = [Scale("Part"), Scale("Scar", LENGTH), Scale("By scar", VOLUME), Scale("Mass lost", MASS, 4)]
     columns += [Scale("By mass", VOLUME), Scale("Wear rate", WEAR_RATE)]

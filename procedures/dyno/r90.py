@@ -32,7 +32,8 @@ _SLACK = 1e-9  # a value on its limit passes, whatever floating point makes of i
 class Criterion:
     """A limit that was not registered is NaN."""
 
-    name: str
+    key: str  # in the results
+    label: str
     measured: float | None
     lowest: float = -math.inf
     highest: float = math.inf
@@ -86,9 +87,9 @@ def evaluate_r90(source: Source, plan: Plan[R90Parameters]) -> Findings:
     verdict = "fail" if "fail" in verdicts else "pass" if all(verdicts) else None
     results = {
         "verdict": verdict,
-        **dict(zip(("operational_mu", "min_mu", "max_mu"), (c.measured for c in criteria), strict=True)),
+        **{criterion.key: criterion.measured for criterion in criteria},
         "criteria": [
-            {"name": c.name, "lowest": known(c.lowest), "highest": known(c.highest), "verdict": c.verdict}
+            {"result": c.key, "min": known(c.lowest), "max": known(c.highest), "verdict": c.verdict}
             for c in criteria
         ],
         "cycles": summaries,
@@ -100,10 +101,7 @@ def evaluate_r90(source: Source, plan: Plan[R90Parameters]) -> Findings:
             Fact(
                 "Verdict", verdict and verdict.upper(), _verdict_remark(criteria, verdict, finished=finished)
             ),
-            *(
-                Fact(f"{c.name.capitalize()} µ", c.shown, f"{c.verdict}: {c.limits}" if c.verdict else "")
-                for c in criteria
-            ),
+            *(Fact(c.label, c.shown, f"{c.verdict}: {c.limits}" if c.verdict else "") for c in criteria),
         ],
         summary=[
             Fact("Applications", Quantity(len(tested), COUNT)),
@@ -111,6 +109,7 @@ def evaluate_r90(source: Source, plan: Plan[R90Parameters]) -> Findings:
         ],
         data=traces.data,
         audited=audit.is_whole,
+        passed=None if verdict is None else verdict == "pass",
         deviations=audit.deviations,
         warnings=[*warnings, *audit.warnings],
         overview=series_chart(tested, "Friction by application", "Application", _guides(criteria))
@@ -136,7 +135,7 @@ def evaluate_r90(source: Source, plan: Plan[R90Parameters]) -> Findings:
 
 def _summary(traces: Traces, number: int, cycle: Sequence[Braking], p: R90Parameters) -> dict[str, Any]:
     return {
-        "cycle": number,
+        "number": number,
         "applications": len(cycle),
         "operational_mu": _reading(traces, cycle[0], p) if cycle else None,
         "min_mu": statistic(np.min, cycle, "min_mu"),
@@ -165,9 +164,11 @@ def _criteria(
     lowest, highest = statistic(np.min, tested, "min_mu"), statistic(np.max, tested, "max_mu")
     registered, share = p.registered_mu.value, p.mu_tolerance.value
     return [
-        Criterion("operational", operational, registered * (1 - share), registered * (1 + share)),
-        Criterion("minimum", lowest if is_whole else None, lowest=p.registered_min_mu.value),
-        Criterion("maximum", highest if is_whole else None, highest=p.registered_max_mu.value),
+        Criterion(
+            "operational_mu", "Operational µ", operational, registered * (1 - share), registered * (1 + share)
+        ),
+        Criterion("min_mu", "Minimum µ", lowest if is_whole else None, lowest=p.registered_min_mu.value),
+        Criterion("max_mu", "Maximum µ", highest if is_whole else None, highest=p.registered_max_mu.value),
     ]
 
 
@@ -192,9 +193,9 @@ def _chapter(
     criteria: Sequence[Criterion],
     summaries: Sequence[dict[str, Any]],
 ) -> Chapter:
-    judged: list[list[Cell]] = [[f"{c.name.capitalize()} µ", c.shown, c.limits, c.verdict] for c in criteria]
+    judged: list[list[Cell]] = [[c.label, c.shown, c.limits, c.verdict] for c in criteria]
     columns = {
-        "cycle": Scale("Cycle", COUNT),
+        "number": Scale("Cycle", COUNT),
         "applications": Scale("Applications", COUNT),
         "operational_mu": Scale("Reading", RATIO),
         "min_mu": Scale("Lowest µ", RATIO),

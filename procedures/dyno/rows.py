@@ -10,6 +10,8 @@ from labstore.kinds import Kind
 from labstore.units import Floats, Quantity
 from procedures.dyno.readings import Braking
 
+RPM = math.pi / 30  # rad/s
+
 
 def column(applications: Sequence[Braking], name: str) -> Floats:
     return np.array([getattr(application, name) for application in applications], dtype=float)
@@ -45,10 +47,10 @@ def application_row(number: int, a: Braking) -> dict[str, Any]:
         "mean_mu": a.mu,
         "min_mu": a.min_mu,
         "max_mu": a.max_mu,
-        "initial_speed_rad_s": a.initial_speed,
+        "initial_speed_rpm": a.initial_speed / RPM,
         "mean_pressure_Pa": a.pressure,
         "peak_pressure_Pa": a.peak_pressure,
-        "force_N": a.force,
+        "normal_force_N": a.force,
         "mean_torque_Nm": a.torque,
         "energy_J": a.energy,
         "initial_temperature_degC": a.initial_temperature,
@@ -63,11 +65,11 @@ def stop_row(number: int, stop: Braking, rolling_radius: float | None) -> dict[s
     radius = rolling_radius or math.nan
     figures = {
         "distance_mean_mu": stop.distance_mu,
-        "final_speed_rad_s": stop.final_speed,
-        "mfdd_rad_s2": stop.developed_deceleration,
-        "initial_speed_m_s": stop.initial_speed * radius,
-        "final_speed_m_s": stop.final_speed * radius,
-        "mfdd_m_s2": stop.developed_deceleration * radius,
-        "distance_m": stop.angle * radius,
+        "final_speed_rpm": stop.final_speed / RPM,
+        "shaft_mfdd_rad_per_s2": stop.developed_deceleration,
+        "initial_vehicle_speed_m_per_s": stop.initial_speed * radius,
+        "final_vehicle_speed_m_per_s": stop.final_speed * radius,
+        "mfdd_m_per_s2": stop.developed_deceleration * radius,
+        "vehicle_distance_m": stop.angle * radius,
     }
     return application_row(number, stop) | {key: known(value) for key, value in figures.items()}

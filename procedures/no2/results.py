@@ -14,7 +14,7 @@ from procedures.no2.engagement import Engagement
 from procedures.no2.figures import Level, SlipCurve, Trend, known_mean, levels_of, slip_curves, trend_of
 from procedures.no2.survey import Survey
 
-RPM = 30 / math.pi
+RPM = math.pi / 30  # rad/s
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ def _engagements(readings: Readings) -> list[dict[str, Any]]:
         "start_s": e.start,
         "end_s": e.end,
         "stop_time_s": e.stop_time,
-        "initial_speed_rpm": e.initial_speed * RPM,
+        "initial_speed_rpm": e.initial_speed / RPM,
         "mean_pressure_Pa": e.pressure,
         "normal_force_N": e.force,
         "initial_temperature_degC": e.initial_temperature,
@@ -84,9 +84,9 @@ def _engagements(readings: Readings) -> list[dict[str, Any]]:
         "peak_torque_Nm": e.peak_torque,
         "energy_J": e.energy,
         "flywheel_energy_J": flywheel_energy(e, pack),
-        "energy_J_per_m2": e.energy / pack.area,
+        "energy_per_area_J_per_m2": e.energy / pack.area,
         "peak_power_W": e.peak_power,
-        "peak_power_W_per_m2": e.peak_power / pack.area,
+        "peak_power_per_area_W_per_m2": e.peak_power / pack.area,
     }
     values = (
         np.where(np.isfinite(column), column.astype(object), np.array(None)) for column in columns.values()
@@ -101,7 +101,7 @@ def _level(readings: Readings, level: Level) -> dict[str, Any]:
         "section": level.section or None,
         "first_engagement": rows.start + 1,
         "engagements": level.count,
-        "initial_speed_rpm": known_mean(e.initial_speed[rows]) * RPM,
+        "initial_speed_rpm": known_mean(e.initial_speed[rows]) / RPM,
         "mean_pressure_Pa": known_mean(e.pressure[rows]),
         "initial_temperature_degC": known_mean(e.initial_temperature[rows]),
         "midpoint_mu": known_mean(e.midpoint_mu[rows]),
@@ -118,7 +118,7 @@ def _trend(trend: Trend) -> dict[str, Any]:
         "averaged": trend.averaged,
         "first_midpoint_mu": trend.first_mu,
         "last_midpoint_mu": trend.last_mu,
-        "midpoint_change": trend.change,
+        "midpoint_change_percent": 100 * trend.change,
         "first_endpoint_to_midpoint": trend.first_ratio,
         "last_endpoint_to_midpoint": trend.last_ratio,
         "negative_slope_from_engagement": trend.falling_from,
@@ -133,7 +133,7 @@ def _breakaways(survey: Survey) -> list[dict[str, Any]]:
             "start_s": b.start,
             "slip_start_s": b.slip_start,
             "end_s": b.end,
-            "speed_rpm": b.speed * RPM,
+            "speed_rpm": b.speed / RPM,
             "mean_pressure_Pa": b.pressure,
             "normal_force_N": b.force,
             "initial_temperature_degC": b.initial_temperature,
@@ -153,11 +153,11 @@ def _slips(survey: Survey) -> list[dict[str, Any]]:
             "section": label or None,
             "start_s": slip.start,
             "end_s": slip.end,
-            "speed_rpm": slip.speed * RPM,
+            "speed_rpm": slip.speed / RPM,
             "sliding_speed_m_per_s": slip.speed * survey.pack.radius,
             "mean_pressure_Pa": slip.pressure,
             "normal_force_N": slip.force,
-            "temperature_degC": slip.temperature,
+            "mean_temperature_degC": slip.temperature,
             "mean_mu": slip.mu,
             "mean_torque_Nm": slip.torque,
         }
@@ -172,6 +172,6 @@ def _slip_curve(curve: SlipCurve) -> dict[str, Any]:
         "end_s": curve.readings[-1].end,
         "readings": len(curve.readings),
         "mean_pressure_Pa": curve.pressure,
-        "temperature_degC": curve.temperature,
+        "mean_temperature_degC": curve.temperature,
         "mu_slope_s_per_m": curve.slope,
     }

@@ -95,8 +95,8 @@ def test_the_other_figures(tmp_path):
     torque = 0.13 * 450e3 * 0.012 * 0.08 * 4
     assert row["initial_mu"] == pytest.approx(0.13, rel=1e-3)
     assert row["peak_torque_Nm"] == pytest.approx(torque, rel=1e-3)
-    assert row["peak_power_W_per_m2"] == pytest.approx(torque * 3000 * RPM / AREA, rel=0.025)
-    assert row["energy_J_per_m2"] == pytest.approx(stop.answers()["energy_J"] / AREA, rel=0.003)
+    assert row["peak_power_per_area_W_per_m2"] == pytest.approx(torque * 3000 * RPM / AREA, rel=0.025)
+    assert row["energy_per_area_J_per_m2"] == pytest.approx(stop.answers()["energy_J"] / AREA, rel=0.003)
     assert (row["start_s"], row["end_s"]) == pytest.approx((0.2, 0.2 + 0.5 * 3000 * RPM / torque), abs=0.003)
 
 

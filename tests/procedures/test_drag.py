@@ -32,7 +32,7 @@ def test_what_cannot_be_known_is_none(tmp_path):
         saved(pd.DataFrame({"Time [s]": [0, 1, 2], "COF": [0.2, 0.3, 0.4]}), tmp_path), "drag"
     ).results
     assert results["mean_mu"] == pytest.approx(0.3)
-    assert results["steady_mu"] is results["distance_m"] is results["mean_load_N"] is None
+    assert results["steady_mu"] is results["distance_m"] is results["normal_force_N"] is None
 
 
 def test_a_run_is_audited_against_its_own_settings(tmp_path):

@@ -35,7 +35,11 @@ def figures(evaluation, key):
 @pytest.mark.parametrize("rig", ["sim:dyno", "sim:dyno_drum"])
 @pytest.mark.parametrize(
     ("control", "key", "level"),
-    [("40 bar", "mean_pressure_Pa", 40e5), ("600 Nm", "mean_torque_Nm", 600), ("0.5 g", "mfdd_m_s2", 4.903)],
+    [
+        ("40 bar", "mean_pressure_Pa", 40e5),
+        ("600 Nm", "mean_torque_Nm", 600),
+        ("0.5 g", "mfdd_m_per_s2", 4.903),
+    ],
 )
 def test_each_kind_of_control_holds_its_level(tmp_path, rig, control, key, level):
     evaluation = run(tmp_path, SHORT | {"control": control}, rig=rig, mu=0.33)
@@ -50,7 +54,7 @@ def test_starts_on_time_with_speeds_of_the_shaft(tmp_path):
     evaluation = run(tmp_path, SHORT | {"start": "25 s", "speed": "700 rpm", "final_speed": "200 rpm"})
     assert evaluation.conformance == "conforming"
     assert np.diff(figures(evaluation, "start_s")) == pytest.approx([25, 25], abs=0.1)
-    assert figures(evaluation, "final_speed_rad_s") == pytest.approx([20.94] * 3, abs=0.8)
+    assert figures(evaluation, "final_speed_rpm") == pytest.approx([200] * 3, abs=7.5)
 
 
 def test_a_cycle_time_that_the_machine_cannot_keep_is_a_deviation(tmp_path):
@@ -61,7 +65,7 @@ def test_the_pressure_limit_holds_and_excuses_a_low_deceleration(tmp_path):
     evaluation = run(tmp_path, SHORT | {"control": "0.8 g", "pressure_limit": "50 bar"}, mu=0.25)
     assert [text_of(deviation.message) for deviation in evaluation.deviations] == []
     assert max(figures(evaluation, "peak_pressure_Pa")) < 51e5
-    assert max(figures(evaluation, "mfdd_m_s2")) < 4.2
+    assert max(figures(evaluation, "mfdd_m_per_s2")) < 4.2
 
 
 def test_an_anti_lock_stop_is_one_stop_of_many_dumps(tmp_path):

@@ -53,7 +53,7 @@ def test_another_machines_log_with_a_scar_and_a_weighing(tmp_path):
     assert results["mean_mu"] == pytest.approx(0.4, abs=1e-4)
     assert results["pin"]["volume_m3"] * 1e9 == pytest.approx(math.pi / 192)
     assert results["disc"]["volume_m3"] * 1e9 == pytest.approx(1)
-    assert results["disc"]["wear_rate_m3_per_Nm"] * 1e9 == pytest.approx(1 / (20 * distance))
+    assert results["disc"]["specific_rate_m3_per_Nm"] * 1e9 == pytest.approx(1 / (20 * distance))
     assert evaluation.conformance == "unchecked"
 
 

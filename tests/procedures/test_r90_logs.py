@@ -50,7 +50,9 @@ def test_the_three_values_and_a_pass(tmp_path, labelled):
     ],
 )
 def test_each_registered_value_is_judged(tmp_path, registered, verdicts, verdict):
-    results = evaluated(tmp_path, registered).results
+    findings = evaluated(tmp_path, registered).findings
+    results = findings.results
+    assert findings.passed is {"fail": False, None: None}[verdict]
     assert ([c["verdict"] for c in results["criteria"]], results["verdict"]) == (verdicts, verdict)
 
 
@@ -75,9 +77,9 @@ def test_an_incomplete_test_has_no_verdict(tmp_path):
 
 
 def test_a_printed_value_never_contradicts_its_verdict():
-    just_under = Criterion("minimum", 0.29996, lowest=0.3)
+    just_under = Criterion("min_mu", "", 0.29996, lowest=0.3)
     assert (just_under.verdict, float(text_of(just_under.shown)) < 0.3) == ("fail", True)
-    assert Criterion("operational", 0.46, 0.4 * 0.85, 0.4 * 1.15).verdict == "pass"
+    assert Criterion("operational_mu", "", 0.46, 0.4 * 0.85, 0.4 * 1.15).verdict == "pass"
 
 
 @pytest.mark.parametrize("settings", [{"registered_mu": "42"}, REGISTERED | {"registered_min_mu": 0.6}])

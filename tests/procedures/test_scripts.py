@@ -19,7 +19,7 @@ def test_the_guides_example_runs_and_is_audited_without_its_script(tmp_path):
     Path(script).unlink()
     document = call("analyze", out, "--json").json
     assert (document["procedure"], document["conformance"]) == ("load_steps.py", "conforming")
-    assert document["results"]["mean_load_N"] == pytest.approx(500 * 1.75 / 3, rel=0.03)
+    assert document["results"]["normal_force_N"] == pytest.approx(500 * 1.75 / 3, rel=0.03)
     assert call("analyze", out, "--procedure", EXAMPLE, "--json").json["conformance"] == "deviating"
 
 

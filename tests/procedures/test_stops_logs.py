@@ -57,11 +57,13 @@ def test_each_figure_at_any_rate(tmp_path, rate, idle_rate, noise):
         assert figures(evaluation, key) == pytest.approx([stop[3] for stop in STOPS], abs=0.002)
     assert figures(evaluation, "energy_J") == pytest.approx([energy(*stop) for stop in STOPS], rel=0.015)
     slowing = [disc_torque(mu, bar) / INERTIA * ROLLING_RADIUS for *_, bar, mu in STOPS]
-    assert figures(evaluation, "mfdd_m_s2") == pytest.approx(slowing, rel=0.04)
-    assert figures(evaluation, "final_speed_m_s") == pytest.approx([s[1] / 3.6 for s in STOPS], abs=0.3)
+    assert figures(evaluation, "mfdd_m_per_s2") == pytest.approx(slowing, rel=0.04)
+    assert figures(evaluation, "final_vehicle_speed_m_per_s") == pytest.approx(
+        [s[1] / 3.6 for s in STOPS], abs=0.3
+    )
     first = evaluation.results["stops"][0]
     assert first["duration_s"] == pytest.approx(100 / 3.6 / slowing[0], abs=0.2)  # not the hold at rest
-    assert first["distance_m"] == pytest.approx((100 / 3.6) ** 2 / 2 / slowing[0], rel=0.02)
+    assert first["vehicle_distance_m"] == pytest.approx((100 / 3.6) ** 2 / 2 / slowing[0], rel=0.02)
     rise = first["final_temperature_degC"] - first["initial_temperature_degC"]
     assert rise == pytest.approx(energy(*STOPS[0]) / HEAT_CAPACITY, abs=2.5)
     assert evaluation.results["cooling_time_constant_s"] == pytest.approx(COOLING_TIME, rel=0.02)
@@ -132,7 +134,9 @@ def test_other_units_signs_and_a_slow_thermocouple(tmp_path):
     table["Disc temperature [degF]"] = (table.pop("Disc temperature [degC]") * 1.8 + 32).where(slow)
     evaluation = evaluate(*write(tmp_path, table))
     assert figures(evaluation, "mean_mu") == pytest.approx([stop[3] for stop in STOPS], abs=1e-4)
-    assert figures(evaluation, "initial_speed_m_s") == pytest.approx([s[0] / 3.6 for s in STOPS], rel=0.002)
+    assert figures(evaluation, "initial_vehicle_speed_m_per_s") == pytest.approx(
+        [s[0] / 3.6 for s in STOPS], rel=0.002
+    )
     assert figures(evaluation, "initial_temperature_degC")[0] == pytest.approx(93.9, abs=1.5)
 
 
@@ -157,7 +161,7 @@ def test_what_the_log_cannot_tell_is_null(tmp_path, dropped, without, has_mu, ha
     assert ("Mu is not known" in notes(evaluation)) != has_mu
     energies = pytest.approx([energy(*stop) for stop in STOPS], rel=0.05)
     assert figures(evaluation, "energy_J") == (energies if has_energy else nothing)
-    assert (figures(evaluation, "mfdd_m_s2") == nothing) == ("rolling_radius" in without)
+    assert (figures(evaluation, "mfdd_m_per_s2") == nothing) == ("rolling_radius" in without)
     assert call("report", path, "--setup", setup, "--out", tmp_path / "report.pdf").status == 0
 
 
