@@ -24,6 +24,6 @@ def results(file=(), **tables):
 
 def solved(file, unknown, target, value):
     """The value found, in SI, and the results there."""
-    document = calculate({**file, "solve": {"unknown": unknown, "target": target, "value": value}}).document
+    document = calculate({**file, "solve": {"key": unknown, "target": target, "value": value}}).document
     _, found = document["solution"].values()
     return found, document["results"]

@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from analysis.models.kinds import significant
-from labstore.exhibits import Fact, Phrase
+from analysis.models.kinds import readable
+from labstore.exhibits import Fact, Phrase, Series, Style
 from labstore.kinds import Kind
-from labstore.units import Quantity
 
+_INK = 7  # its place in the palette
 _UNIT_IN_KEY = str.maketrans({"*": "", "^": "", "(": "", ")": "", "/": "_per_"})
 
 
@@ -49,5 +49,11 @@ class Figure:
     def fact(self) -> Fact:
         if self.known is None:
             return Fact(self.title, None, self.remark)
-        shown = Quantity(self.known, significant(self.kind)) if self.kind else "yes" if self.known else "no"
-        return Fact(self.title, shown, self.remark)
+        if self.kind is None:
+            return Fact(self.title, "yes" if self.known else "no", self.remark)
+        return Fact(self.title, readable(self.known, self.kind), self.remark)
+
+
+def design_point(x: float, y: float) -> Series:
+    """Where the design lies on a chart: a ring in ink, which no curve beneath it hides."""
+    return Series("This design", [x], [y], Style.RINGS, _INK)

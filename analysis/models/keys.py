@@ -9,6 +9,7 @@ from typing import Annotated, Any, ClassVar, Literal, TypeVar, get_args, get_ori
 from pydantic import GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
+from analysis.models.kinds import readable
 from labstore import kinds
 from labstore.errors import InputError, suggestion
 from labstore.kinds import Kind
@@ -158,5 +159,5 @@ def require_below(table: Model, smaller: str, larger: str) -> None:
         kind = entries(type(table))[smaller].key.kind
         assert kind
         raise InputError(
-            f"{smaller} ({Quantity(low, kind)}) must be less than {larger} ({Quantity(high, kind)})."
+            f"{smaller} ({readable(low, kind)}) must be less than {larger} ({readable(high, kind)})."
         )

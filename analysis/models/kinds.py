@@ -5,6 +5,7 @@ from functools import cache
 
 from labstore import kinds
 from labstore.kinds import Kind, Shown
+from labstore.units import Quantity
 
 GRAVITY = 9.80665
 
@@ -12,6 +13,7 @@ STIFFNESS = Kind("spring rate", "N/m", Shown("N/mm"), Shown("lbf/in"), {"lb/in":
 STRESS = Kind("stress", "Pa", Shown("MPa"), Shown("ksi"), kinds.PRESSURE.spellings)
 SERVICE_TIME = replace(kinds.TIME, si=Shown("h"), us=Shown("h"))
 ROAD_SPEED = replace(kinds.VELOCITY, si=Shown("km/h"), us=Shown("mph"))
+_SMALL_POWER = replace(kinds.POWER, si=Shown("W"))
 BULK_MASS = replace(kinds.MASS, si=Shown("kg"), us=Shown("lb"))
 DENSITY = Kind("density", "kg/m^3", Shown("kg/m³"), Shown("lb/in³"))
 # Closed, because Pint would take "N*m/rpm" rightly but "N*m/Hz" for a radian a second.
@@ -32,7 +34,7 @@ ENERGY_PER_AREA = Kind("energy per area", "J/m^2", Shown("J/cm²"), Shown("ft·l
 POWER_PER_AREA = Kind("power per area", "W/m^2", Shown("W/cm²"), Shown("hp/in²"))
 PRESSURE_TIMES_SPEED = Kind("pressure times speed", "Pa*m/s", Shown("MPa·m/s"), Shown("psi·ft/min"))
 WEAR_PER_ENERGY = Kind("wear per energy", "m^3/J", Shown("mm³/MJ"), Shown("in³/(hp·h)"))
-WEAR_COEFFICIENT = Kind("wear coefficient", "m^3/(N*m)", Shown("mm³/(N·m)"), Shown("in³/(lbf·ft)"))
+SPECIFIC_WEAR_RATE = Kind("specific wear rate", "m^3/(N*m)", Shown("mm³/(N·m)"), Shown("in³/(lbf·ft)"))
 
 
 def _per_degree(name: str, unit: str, si: str, us: str) -> Kind:
@@ -57,3 +59,11 @@ def significant(kind: Kind) -> Kind:
     if kind in (kinds.COUNT, kinds.TEMPERATURE, kinds.PERCENT):
         return kind
     return replace(kind, si=Shown(kind.si.unit), us=Shown(kind.us.unit))
+
+
+def readable(value: float, kind: Kind) -> Quantity:
+    """
+    >>> str(readable(0.0875, kinds.LENGTH)), str(readable(37.07, kinds.POWER))
+    ('87.5 mm', '37.07 W')
+    """
+    return Quantity(value, _SMALL_POWER if kind is kinds.POWER and abs(value) < 1000 else significant(kind))

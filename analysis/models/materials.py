@@ -27,7 +27,7 @@ class Material(TomlTable):
     max_speed: Annotated[Span, Key(VELOCITY, "Sliding speed")] = ()
     max_pv: Annotated[Span, Key(PRESSURE_TIMES_SPEED, "Pressure times speed")] = ()
     max_power_per_area: Annotated[Span, Key(POWER_PER_AREA, "Power per area")] = ()
-    wear_rate: Annotated[float | None, Key(WEAR_PER_ENERGY, "Wear per unit of energy")] = None
+    wear_per_energy: Annotated[float | None, Key(WEAR_PER_ENERGY, "Wear per unit of energy")] = None
 
     def warnings(
         self,

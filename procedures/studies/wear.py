@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.models.kinds import DENSITY, WEAR_COEFFICIENT, WEAR_PER_ENERGY
-from analysis.models.wear import wear_per_energy
+from analysis.models.kinds import DENSITY, SPECIFIC_WEAR_RATE, WEAR_PER_ENERGY
 from analysis.wear_law import WearLaw, fit_wear_law, mean_temperature
 from labstore import kinds
 from labstore.exhibits import Chapter, Exhibit, Fact, Facts, Phrase, Scale, Table
@@ -121,7 +120,7 @@ def wear(
 
 
 def _per(loss: float | None, duty: float | None) -> float | None:
-    return wear_per_energy(loss, duty) if loss is not None and loss >= 0 and duty else None
+    return loss / duty if loss is not None and loss >= 0 and duty else None
 
 
 def _law(parts: Sequence[WearReading], area: float | None, density: float | None) -> WearLaw | None:
@@ -201,7 +200,7 @@ def _facts(results: dict[str, Any], given: Prediction, usable: float | None) -> 
     archard = results["archard_coefficient"]
     yield Fact(
         "Specific wear rate",
-        known_quantity(results["specific_rate_m3_per_Nm"], WEAR_COEFFICIENT),
+        known_quantity(results["specific_rate_m3_per_Nm"], SPECIFIC_WEAR_RATE),
         "times the hardness, it is Archard's coefficient"
         if archard is None
         else f"Archard's coefficient {archard:.3g}",

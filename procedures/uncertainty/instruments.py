@@ -7,14 +7,16 @@ from typing import Any
 
 from pydantic import Field
 
+from analysis.models.kinds import readable
 from analysis.uncertainty import Accuracy
 from labstore import kinds
 from labstore.errors import InputError, suggestion
 from labstore.exhibits import Phrase
 from labstore.kinds import Kind
+from labstore.setupfile import Setup
 from labstore.source import Source
 from labstore.tomlfile import TomlTable, validate
-from labstore.units import Quantity, parse, split_quantity
+from labstore.units import parse, split_quantity
 
 INPUTS: Mapping[str, Kind] = {
     "normal_force": kinds.FORCE,
@@ -46,20 +48,12 @@ class Instrument:
 
     @property
     def stated(self) -> Phrase:
-        share, fixed, kind = self.accuracy.relative, self.accuracy.absolute, INPUTS[self.name]
-        amount = Quantity(fixed, Kind(kind.name, kind.unit, *_significant(kind), kind.spellings, kind.closed))
-        return (
-            (f"{100 * share:.3g} %", " + ", amount)
-            if share and fixed
-            else amount
-            if fixed
-            else (f"{100 * share:.3g} %")
-        )
-
-
-def _significant(kind: Kind) -> tuple[kinds.Shown, kinds.Shown]:
-    """An uncertainty is small beside the readings whose decimals a kind is set for."""
-    return kinds.Shown(kind.si.unit), kinds.Shown(kind.us.unit)
+        share = f"{100 * self.accuracy.relative:.3g} %"
+        if not self.accuracy.absolute:
+            return share
+        # An uncertainty is small beside the readings whose decimals a kind is set for.
+        amount = readable(self.accuracy.absolute, INPUTS[self.name])
+        return (share, " + ", amount) if self.accuracy.relative else amount
 
 
 class _Coverage(TomlTable):
@@ -72,7 +66,7 @@ class Instruments:
     def __init__(self, source: Source) -> None:
         calibrations = source.manifest.calibrations if source.manifest else []
         calibrated = {found.name: found for entry in calibrations if (found := _calibrated(entry))}
-        self._known = _typed(source.setup.uncertainty or {}) | calibrated
+        self._known = typed_instruments(source.setup) | calibrated
         self.used: dict[str, Instrument] = {}
 
     def __contains__(self, name: str) -> bool:
@@ -104,18 +98,20 @@ def _calibrated(entry: Mapping[str, Any]) -> Instrument | None:
     return Instrument(str(entry["role"]), accuracy, basis, expired)
 
 
-def _typed(table: Mapping[str, Any]) -> dict[str, Instrument]:
+def typed_instruments(setup: Setup, place: object = "setup file") -> dict[str, Instrument]:
+    """Those of a setup's `[uncertainty]`. `place` names its file in a message."""
+    table = setup.uncertainty or {}
     given = {key: value for key, value in table.items() if key == "coverage_factor"}
-    factor = validate(_Coverage, given, "setup file", "uncertainty").coverage_factor
+    factor = validate(_Coverage, given, place, "uncertainty").coverage_factor
     instruments = {}
     for name in (name for name in table if name not in given):
         if name not in INPUTS:
             known = [*INPUTS, "coverage_factor"]
-            raise InputError(f'setup file: uncertainty: unknown key "{name}". {suggestion(name, known)}')
+            raise InputError(f'{place}: uncertainty: unknown key "{name}". {suggestion(name, known)}')
         try:
             accuracy = parse_accuracy(table[name], INPUTS[name], factor)
         except InputError as error:
-            raise InputError(f"setup file: uncertainty.{name}: {error}") from error
+            raise InputError(f"{place}: uncertainty.{name}: {error}") from error
         instruments[name] = Instrument(name, accuracy, "Setup")
     return instruments
 

@@ -80,7 +80,7 @@ def test_the_sheet_shows_inputs_results_equations_and_warnings(tmp_path):
     design, sheet = tmp_path / "d.toml", tmp_path / "sheets" / "d.pdf"
     text = example_named("twin_shoe").read_text("utf-8").replace("Leading and", "<b>R&D</b>")
     design.write_text(text.replace("2.5 kN", "6 kN"), encoding="utf-16")
-    assert call("model", design, "--out", sheet, "--units", "us", "--json").json["sheet"] == str(sheet)
+    assert call("model", design, "--out", sheet, "--units", "us", "--json").json["path"] == str(sheet)
     shown = text_in(sheet)
     for part in (
         "<b>R&D</b>",
@@ -94,12 +94,17 @@ def test_the_sheet_shows_inputs_results_equations_and_warnings(tmp_path):
         assert part in shown
 
 
+def signs(text):
+    """Without what only marks a subscript or a power."""
+    return "".join(sign for sign in text if sign not in "_^() \n")
+
+
 @pytest.mark.parametrize("name", examples())
 def test_every_example_has_a_sheet_with_all_its_signs(name):
     calculation = calculate(example(name))
     shown = text_in(BytesIO(calculation_sheet(calculation, "d.toml", Lab(units="us"))))
     for note in calculation.basis[-1].exhibits:
-        assert all(equation in shown for equation in note.paragraphs)
+        assert all(signs(equation) in signs(shown) for equation in note.paragraphs)
 
 
 def test_a_brake_needs_no_heavy_import():

@@ -1,13 +1,15 @@
 """The calculation sheet of a design."""
 
+import re
 from collections.abc import Iterator
 from datetime import datetime
 from importlib.metadata import version
+from xml.sax.saxutils import escape
 
-from reportlab.platypus import Flowable, Spacer
+from reportlab.platypus import Flowable, KeepTogether, Paragraph, Spacer
 
 from analysis.models.calculator.calculation import Calculation
-from labstore.exhibits import text_of
+from labstore.exhibits import Note, text_of
 from labstore.lab import Lab
 from ui import palette
 from ui.reports import panels
@@ -16,10 +18,9 @@ from ui.reports.layout import Layout
 from ui.reports.pages import Margins, render
 from ui.reports.typography import paragraph
 
-_SCOPE = (
-    "These figures are predictions for rigid parts and a steady, uniform µ. They are not measurements, and "
-    "they do not replace a test of the real brake or clutch."
-)
+_SCOPE = "These figures are predictions of an ideal model. They do not replace a test of the real part."
+_SUBSCRIPT = re.compile(r"(?<![a-z]{2})_([a-z]+|\d)")  # after a symbol, and not within a key's name
+_POWER = re.compile(r"\^(?:\((.*?)\)|(\w))")
 
 
 def calculation_sheet(calculation: Calculation, file_name: str, lab: Lab) -> bytes:
@@ -43,5 +44,28 @@ def _story(layout: Layout, calculation: Calculation) -> Iterator[Flowable]:
     yield Spacer(0, 8)
     yield panels.sign_off(layout, [("Calculated by", None), ("Checked by", None)])
     yield paragraph(_SCOPE, fonts.CAPTION)
-    for chapter in (*calculation.chapters, *calculation.basis):
+    for chapter in calculation.results:
         yield from layout.chapter(chapter)
+    yield KeepTogether(list(_basis(layout, calculation)))
+
+
+def _basis(layout: Layout, calculation: Calculation) -> Iterator[Flowable]:
+    """The equations use the inputs' symbols, so the two share a page where they can."""
+    yield paragraph("Inputs", fonts.CHAPTER)
+    yield from layout.exhibit(calculation.inputs)
+    yield paragraph("Method", fonts.CHAPTER)
+    for note in calculation.equations:
+        yield paragraph(note.title, fonts.HEADING)
+        yield from (Paragraph(typeset(text_of(equation)), fonts.BODY) for equation in note.paragraphs)
+    if calculation.sources:
+        yield from layout.exhibit(Note("Sources", calculation.sources))
+
+
+def typeset(equation: str) -> str:
+    """As ReportLab's markup.
+
+    >>> typeset("p_max < (ω / ω_r)^(α − 1) static_ratio")
+    'p<sub>max</sub> &lt; (ω / ω<sub>r</sub>)<super>α − 1</super> static_ratio'
+    """
+    markup = _SUBSCRIPT.sub(r"<sub>\1</sub>", escape(fonts.printable(equation)))
+    return _POWER.sub(r"<super>\1\2</super>", markup)

@@ -35,7 +35,7 @@ BRAKES: Mapping[str, type[Brake]] = {
 }
 
 
-def brake_from(table: Mapping[str, object], place: object) -> Brake:
+def brake_from(table: Mapping[str, object], place: object = "design") -> Brake:
     """The brake that a `[brake]` table describes. `place` names its file in a message.
 
     >>> brake = brake_from({"type": "caliper", "effective_radius": "125 mm", "faces": 2}, "setup.toml")

@@ -21,14 +21,16 @@ class Band(Brake):
     force_is = "the tight end's tension"
     equations: ClassVar[tuple[str, ...]] = (
         "F_1 / F_2 = exp(µ α), T = (F_1 − F_2) r and p_max = F_1 / (w r)",
-        "Band thickness ζ F_1 / (w σ), and link diameter 2 √(ζ F_1 / (π σ))",
+        "Band thickness F_1 / (w σ), and link diameter 2 √(F_1 / (π σ))",
     )
 
     drum_radius: Annotated[float, Key(LENGTH, "Radius of the drum", "r")]
     width: Annotated[float, Key(LENGTH, "Width of the band", "w")]
     angle: Annotated[float, Key(ANGLE, "Angle of wrap", "α", most=5 * math.tau)]
-    strength: Annotated[float | None, Key(STRESS, "Stress that the band and its link may bear", "σ")] = None
-    safety_factor: Annotated[float, Key(RATIO, "Safety factor on that stress", "ζ", least=1)] = 1.0
+    allowed_stress: Annotated[
+        float | None,
+        Key(STRESS, "Stress that band and link may bear", "σ"),
+    ] = None
 
     @property
     def friction_radius(self) -> float:
@@ -38,8 +40,12 @@ class Band(Brake):
     def lining_area(self) -> float:
         return self.angle * self.drum_radius * self.width
 
+    def _mu_in_use(self, mu: Any) -> Any:
+        """A band that slips uses all of its friction."""
+        return mu
+
     def _slack_share(self, mu: Any) -> Any:
-        return math.e ** (-mu * self.angle)
+        return math.e ** (-self._mu_in_use(mu) * self.angle)
 
     def _tension_per_force(self, mu: Any) -> Any:
         return 1 + 0 * mu
@@ -55,7 +61,7 @@ class Band(Brake):
 
     def distribution(self, mu: float, force: float) -> Distribution:
         angle = np.linspace(0, self.angle, PROFILE_POINTS)
-        pressure = self.max_pressure(mu, force) * np.exp(-mu * angle)
+        pressure = self.max_pressure(mu, force) * np.exp(-self._mu_in_use(mu) * angle)
         return Distribution(Scale("Angle from the tight end", ANGLE), angle, {"": pressure})
 
     def details(self, mu: float, force: float) -> list[Figure]:
@@ -65,8 +71,8 @@ class Band(Brake):
             Figure("slack_tension", tight * self._slack_share(mu), FORCE),
             Figure("tension_ratio", 1 / self._slack_share(mu), RATIO),
         ]
-        if self.strength:
-            section = self.safety_factor * tight / self.strength
+        if self.allowed_stress:
+            section = tight / self.allowed_stress
             figures.append(Figure("band_thickness", section / self.width, LENGTH))
             figures.append(Figure("link_diameter", 2 * math.sqrt(section / math.pi), LENGTH))
         return figures
@@ -103,20 +109,31 @@ class LeverBand(Band):
 
 class Backstop(Band):
     title = "Band backstop"
-    equations = ("It holds by itself while b / a ≤ exp(µ α)", *Band.equations)
+    equations = (
+        "It holds by itself while b / a ≤ exp(µ α), and then F_1 / F_2 = b / a in place of exp(µ α)",
+        *Band.equations,
+    )
 
     lever_ratio: Annotated[
-        float | None, Key(RATIO, "The slack end's arm over the tight end's", "b / a", least=1)
+        float | None, Key(RATIO, "The slack end's arm over the tight end's", "b / a", least=1.01)
     ] = None
 
+    @property
+    def _least_mu(self) -> float:
+        return math.log(self.lever_ratio) / self.angle if self.lever_ratio else math.inf
+
+    def _mu_in_use(self, mu: Any) -> Any:
+        """The less friction the lever calls on, the more tension a torque takes."""
+        return np.minimum(mu, self._least_mu)
+
     def details(self, mu: float, force: float) -> list[Figure]:
-        figures = [Figure("largest_lever_ratio", 1 / self._slack_share(mu), RATIO, "at which it still holds")]
+        figures = [Figure("largest_lever_ratio", math.exp(mu * self.angle), RATIO, "at which it still holds")]
         if self.lever_ratio:
-            least = math.log(self.lever_ratio) / self.angle
-            figures += [Figure("holds", mu >= least), Figure("least_mu", least, RATIO, "at which it holds")]
+            figures.append(Figure("holds", mu >= self._least_mu))
+            figures.append(Figure("least_mu", self._least_mu, RATIO, "at which it holds"))
         return figures + super().details(mu, force)
 
     def cautions(self, mu: float) -> list[Phrase]:
-        if self.lever_ratio and self.lever_ratio * self._slack_share(mu) > 1:
+        if self.lever_ratio and mu < self._least_mu:
             return ["The backstop does not hold. Lower lever_ratio, or widen angle."]
         return []

@@ -9,7 +9,7 @@ import numpy as np
 from analysis.models.brakes import BRAKES, Brake
 from analysis.models.calculator.heating import Heat
 from analysis.models.calculator.lining import Lining
-from analysis.models.calculator.loading import Demand, Load, brake_part
+from analysis.models.calculator.loading import Demand, Load, brake_part, device_part
 from analysis.models.calculator.moving import Motion, Wheel
 from analysis.models.calculator.parts import Drive, Duty, Part
 from analysis.models.devices import DEVICES, Device
@@ -134,19 +134,16 @@ def _parts(models: Mapping[str, Model]) -> list[Part]:
         part, drive = brake_part(brake, load, lining.tabulated)
         parts.append(part)
     if device:
-        parts.append(
-            Part(device.title, device.figures(), 3, device.cautions(), device.equations, device.charts)
-        )
-        if device.capacity is not None:
-            drive = Drive(device.capacity, device.torque_at_slip, device.contact, device.slip)
+        part, drive = device_part(device)
+        parts.append(part)
     if demand := find(Demand):
         parts.append(demand.part(drive, brake))
     duty = Duty(drive.slip, None if drive.slip is None or drive.torque is None else drive.slip * drive.torque)
     if motion := find(Motion):
         if load and load.slip_speed:
             raise InputError("load.slip_speed: the speed follows from [motion]. Remove one of them.")
-        if device and device.driver_speed:
-            motion.require_driver_speed(device.driver_speed)
+        if device and device.assumed_input_speed:
+            motion.require_input_speed(device.assumed_input_speed)
         part, duty = motion.part(drive)
         parts.append(part)
     if heat:

@@ -98,8 +98,14 @@ def fit_device(kind: type[CurveDevice], table: Mapping[str, Any], source: Source
         warnings.append("The fitted curve misses the measurements widely. Check the type of the device.")
     if not slip.min() <= start.slip_speed <= slip.max():
         warnings.append("The slip_speed is outside those that were measured.")
-    method = [*Fit.equations, f"The data are {source.path.name}, of SHA-256 {source.sha256}"]
-    part = Part(Fit.title, figures, 0, warnings, method, partial(_charts, slip, torque, model))
+    part = Part(
+        Fit.title,
+        figures,
+        warnings=warnings,
+        equations=Fit.equations,
+        sources=[f"The curve is fitted to {source.path.name}, of SHA-256 {source.sha256}."],
+        charts=partial(_charts, slip, torque, model),
+    )
     return Fitted(keys, part, simulated)
 
 

@@ -20,23 +20,27 @@ from labstore.units import Quantity
 
 _MOST_CYCLES_DRAWN = 60
 
+_ONCE = "One application raises the rotor by Δθ = E / (m c), and it cools with τ = m c / (h A)"
+_REPEATED = (
+    "After N applications, t_p apart, it peaks at θ_a + Δθ (1 − exp(−N t_p / τ)) / (1 − exp(−t_p / τ))"
+)
+_STEADY = "Under a steady power it settles at θ_a + P τ / (m c)"
+_FACE = "The face of a thick rotor rises by ∫ q(s) ds / √(π k ρ c (t − s)), for the flux q on its swept area"
+
 
 class Heat(Model):
     title = "Heat"
-    equations = (
-        "One application raises the rotor by Δθ = E / (m c), and it cools with τ = m c / (h A)",
-        "After N applications, t_p apart, it peaks at θ_a + Δθ (1 − exp(−N t_p / τ)) / (1 − exp(−t_p / τ))",
-        "Under a steady power it settles at θ_a + P τ / (m c)",
-        "The face of a thick rotor rises by ∫ q(s) ds / √(π k ρ c (t − s)), for the flux q on its swept area",
-    )
+    equations = (_ONCE, _REPEATED, _STEADY, _FACE)
 
     mass: Annotated[float, Key(BULK_MASS, "Mass of the rotor, or of all that takes the heat", "m")]
     specific_heat: Annotated[float, Key(SPECIFIC_HEAT, "Its specific heat; the default is iron's", "c")] = (
         460.0
     )
     share: Annotated[float, Key(PERCENT, "Share of the heat that enters it", most=1)] = 1.0
-    ambient: Annotated[float, Key(TEMPERATURE, "Temperature of the air or oil", "θ_a", least=-273)] = 20.0
-    time_constant: Annotated[float | None, Key(TIME, "Time constant of its cooling", "τ")] = None
+    ambient_temperature: Annotated[
+        float, Key(TEMPERATURE, "Temperature of the air or oil", "θ_a", least=-273)
+    ] = 20.0
+    cooling_time_constant: Annotated[float | None, Key(TIME, "Time constant of its cooling", "τ")] = None
     film_coefficient: Annotated[float | None, Key(FILM_COEFFICIENT, "Heat transfer coefficient", "h")] = None
     cooling_area: Annotated[float | None, Key(AREA, "Area that is so cooled", "A")] = None
     period: Annotated[float | None, Key(TIME, "From one application to the next", "t_p")] = None
@@ -51,8 +55,8 @@ class Heat(Model):
         require_together(self, "conductivity", "density", "swept_area")
         if self.cycles:
             require_together(self, "cycles", "period")
-        if self.period or given(self, "time_constant", "film_coefficient"):
-            require_one(self, "time_constant", "film_coefficient")
+        if self.period or given(self, "cooling_time_constant", "film_coefficient"):
+            require_one(self, "cooling_time_constant", "film_coefficient")
         return self
 
     @property
@@ -63,7 +67,7 @@ class Heat(Model):
     def _time_constant(self) -> float | None:
         if self.film_coefficient and self.cooling_area:
             return heat.cooling_time_constant(self._capacity, self.film_coefficient, self.cooling_area)
-        return self.time_constant
+        return self.cooling_time_constant
 
     def part(self, duty: Duty) -> tuple[Part, Duty]:
         if duty.application:
@@ -73,34 +77,41 @@ class Heat(Model):
         if extra := given(self, "period", "conductivity"):
             raise InputError(f"heat.{extra[0]}: it is for applications. Add a [motion], or remove it.")
         if not (tau := self._time_constant):
-            raise InputError("heat: steady slip needs time_constant, or film_coefficient and cooling_area.")
-        steady = self.ambient + heat.temperature_rise(self.share * duty.top_power * tau, self._capacity)
+            raise InputError(
+                "heat: steady slip needs cooling_time_constant, or film_coefficient and cooling_area."
+            )
+        steady = self.ambient_temperature + heat.temperature_rise(
+            self.share * duty.top_power * tau, self._capacity
+        )
         time = np.linspace(0, 5 * tau, 101)
         figures = [
             Figure("peak_temperature", steady, TEMPERATURE, "once steady"),
             Figure("cooling_time_constant", tau, TIME),
         ]
-        warming = Series("", time, heat.cooled(self.ambient, steady, time, tau))
-        part = Part(self.title, figures, 1, (), self.equations[2:3], partial(_charts, warming, steady))
+        warming = Series("", time, heat.cooled(self.ambient_temperature, steady, time, tau))
+        part = Part(
+            self.title, figures, leading=1, equations=[_STEADY], charts=partial(_charts, warming, steady)
+        )
         return part, replace(duty, temperature=steady)
 
     def _applied(self, duty: Duty, application: Application) -> tuple[Part, Duty]:
-        rise, tau = (
-            heat.temperature_rise(self.share * application.energy, self._capacity),
-            self._time_constant,
-        )
-        peak, remark = self.ambient + rise, "after one application"
+        rise = heat.temperature_rise(self.share * application.energy, self._capacity)
+        tau = self._time_constant
+        peak, remark = self.ambient_temperature + rise, "after one application"
         if self.period and tau:
             if self.period < application.time[-1]:
                 lasts = Quantity(float(application.time[-1]), TIME)
                 raise InputError(f"heat.period: one application alone lasts {lasts}. Raise it.")
-            peak = self.ambient + heat.duty_cycle_peak(rise, self.period, tau, self.cycles or math.inf)
+            peak = self.ambient_temperature + heat.duty_cycle_peak(
+                rise, self.period, tau, self.cycles or math.inf
+            )
             remark = f"at application {self.cycles}" if self.cycles else "once the cycle has settled"
         figures = [
             Figure("peak_temperature", peak, TEMPERATURE, remark),
             Figure("temperature_rise", rise, TEMPERATURE_DIFFERENCE, "in one application"),
             Figure("cooling_time_constant", tau, TIME),
         ]
+        equations = [_ONCE, _REPEATED] if self.period else [_ONCE]
         flash = None
         if surface_rise := self._surface_rise(application):
             # A thin rotor's bulk outruns the face of a thick one, and no face is cooler than its bulk.
@@ -108,8 +119,9 @@ class Heat(Model):
             figures.append(
                 Figure("flash_temperature", flash, TEMPERATURE, "the face's mean; hot spots exceed it")
             )
-        equations = [*self.equations[: 2 if self.period else 1], *(self.equations[3:] if flash else ())]
-        part = Part(self.title, figures, 1, (), equations, partial(self._cycle_charts, rise, peak))
+            equations.append(_FACE)
+        charts = partial(self._cycle_charts, rise, peak)
+        part = Part(self.title, figures, leading=1, equations=equations, charts=charts)
         return part, replace(duty, temperature=peak, flash_temperature=flash)
 
     def _surface_rise(self, application: Application) -> float | None:
@@ -126,10 +138,12 @@ class Heat(Model):
         period = self.period or 4 * tau
         count = min(self.cycles or math.ceil(4 * tau / period), _MOST_CYCLES_DRAWN)
         since = np.linspace(0, period, 40)
-        peaks = [self.ambient + heat.duty_cycle_peak(rise, period, tau, n + 1) for n in range(count)]
+        peaks = [
+            self.ambient_temperature + heat.duty_cycle_peak(rise, period, tau, n + 1) for n in range(count)
+        ]
         time = np.concatenate([[0.0], *(n * period + since for n in range(count))])
-        cooling = (heat.cooled(start, self.ambient, since, tau) for start in peaks)
-        return _charts(Series("", time, np.concatenate([[self.ambient], *cooling])), peak)
+        cooling = (heat.cooled(start, self.ambient_temperature, since, tau) for start in peaks)
+        return _charts(Series("", time, np.concatenate([[self.ambient_temperature], *cooling])), peak)
 
 
 def _charts(series: Series, peak: float) -> list[Chart]:

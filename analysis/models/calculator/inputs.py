@@ -3,7 +3,7 @@
 from analysis.models.calculator.design import Design
 from analysis.models.calculator.solving import Solution
 from analysis.models.keys import Entry, entries
-from analysis.models.kinds import significant
+from analysis.models.kinds import readable
 from labstore.exhibits import Cell, Phrase, Scale, Table
 from labstore.units import Quantity
 
@@ -18,12 +18,12 @@ def input_table(design: Design, solution: Solution | None) -> Table:
                 continue
             if solution and key == solution.variable.name:
                 origin = "solved"
-            elif isinstance(written, Quantity | list):
-                origin = "derived" if isinstance(written, Quantity) else "a list"
+            elif isinstance(written, Quantity):
+                origin = "derived"
             else:
                 origin = "default" if written is None else _word(written)
             rows.append([key, entry.key.symbol, shown(value, entry), origin, entry.key.description])
-    return Table("", [Scale(label) for label in ("Key", "", "Value", "As given", "Meaning")], rows)
+    return Table("", [Scale(label) for label in ("Key", "Symbol", "Value", "As given", "Meaning")], rows)
 
 
 def shown(value: object, entry: Entry) -> Phrase:
@@ -31,9 +31,11 @@ def shown(value: object, entry: Entry) -> Phrase:
         between = "; " if value and isinstance(value[0], tuple) else ", "
         return tuple((between if place else "", shown(item, entry)) for place, item in enumerate(value))
     if entry.key.kind and isinstance(value, int | float):
-        return Quantity(value, significant(entry.key.kind))
+        return readable(value, entry.key.kind)
     return _word(value)
 
 
 def _word(value: object) -> str:
+    if isinstance(value, list):
+        return ("; " if value and isinstance(value[0], list) else ", ").join(map(_word, value))
     return str(value).lower() if isinstance(value, bool) else str(value)

@@ -14,7 +14,7 @@ from analysis.models.kinds import (
     POWER_PER_AREA,
     PRESSURE_TIMES_SPEED,
     SERVICE_TIME,
-    WEAR_COEFFICIENT,
+    SPECIFIC_WEAR_RATE,
     WEAR_PER_ENERGY,
 )
 from analysis.models.materials import Material, find_material, material_named
@@ -28,11 +28,13 @@ class Lining(Model):
     equations = ("The volume worn is V = W E, or by Archard's law k E / µ. It lasts until V = A h",)
 
     material: Annotated[str | None, Key(None, "A material of the table, whose limits are checked")] = None
-    wear_rate: Annotated[float | None, Key(WEAR_PER_ENERGY, "Volume worn for the heat made", "W")] = None
-    wear_coefficient: Annotated[
-        float | None, Key(WEAR_COEFFICIENT, "Volume worn for load and distance", "k")
+    wear_per_energy: Annotated[float | None, Key(WEAR_PER_ENERGY, "Volume worn for the heat made", "W")] = (
+        None
+    )
+    specific_wear_rate: Annotated[
+        float | None, Key(SPECIFIC_WEAR_RATE, "Volume worn for load and distance", "k")
     ] = None
-    allowed_wear: Annotated[float | None, Key(LENGTH, "Depth that each face may lose", "h")] = None
+    usable_thickness: Annotated[float | None, Key(LENGTH, "Depth that each face may lose", "h")] = None
 
     @field_validator("material")
     @classmethod
@@ -41,9 +43,9 @@ class Lining(Model):
 
     @model_validator(mode="after")
     def _one_rate(self) -> Self:
-        tabulated = self.tabulated and self.tabulated.wear_rate
-        if given(self, "wear_rate", "wear_coefficient") or (self.allowed_wear and not tabulated):
-            require_one(self, "wear_rate", "wear_coefficient")
+        tabulated = self.tabulated and self.tabulated.wear_per_energy
+        if given(self, "wear_per_energy", "specific_wear_rate") or (self.usable_thickness and not tabulated):
+            require_one(self, "wear_per_energy", "specific_wear_rate")
         return self
 
     @property
@@ -67,19 +69,28 @@ class Lining(Model):
             figures.append(Figure("energy_per_area", duty.application.energy / contact.area, ENERGY_PER_AREA))
         worn = self._wear(contact, duty, period)
         warnings = self._warnings(contact, duty, speed, flux)
-        return Part(self.title, figures + worn, 0, warnings, self.equations if worn else ())
+        equations = self.equations if worn else ()
+        return Part(self.title, figures + worn, warnings=warnings, equations=equations, sources=self._sources)
+
+    @property
+    def _sources(self) -> list[str]:
+        if not (material := self.tabulated):
+            return []
+        return [f"The figures for {material.name} are typical ones, from: {material.source}."]
 
     def _rate(self, contact: Contact) -> float | None:
-        if self.wear_coefficient and not contact.mu:
-            raise InputError("lining.wear_coefficient: this design has no mu to use it with. Give wear_rate.")
-        if self.wear_coefficient and contact.mu:
-            return self.wear_coefficient / contact.mu
-        return self.wear_rate or (self.tabulated.wear_rate if self.tabulated else None)
+        if self.specific_wear_rate and not contact.mu:
+            raise InputError(
+                "lining.specific_wear_rate: this design has no mu to use it with. Give wear_per_energy."
+            )
+        if self.specific_wear_rate and contact.mu:
+            return wear.archard_wear_per_energy(self.specific_wear_rate, contact.mu)
+        return self.wear_per_energy or (self.tabulated.wear_per_energy if self.tabulated else None)
 
     def _wear(self, contact: Contact, duty: Duty, period: float | None) -> list[Figure]:
         rate = self._rate(contact)
         if not (rate and duty.top_power):
-            if asked := given(self, "allowed_wear", "wear_rate", "wear_coefficient"):
+            if asked := given(self, "usable_thickness", "wear_per_energy", "specific_wear_rate"):
                 raise InputError(
                     f"lining.{asked[0]}: nothing wears the lining. Add a [motion], or a slip_speed."
                 )
@@ -89,16 +100,16 @@ class Lining(Model):
             figures.append(
                 Figure("wear_volume", rate * duty.application.energy, VOLUME, "in one application")
             )
-        if not self.allowed_wear:
+        if not self.usable_thickness:
             return figures
         if not contact.area:
-            raise InputError("lining.allowed_wear: it needs a brake whose lining area is known.")
+            raise InputError("lining.usable_thickness: it needs a brake whose lining area is known.")
         remark = "if it wears evenly"
         if not duty.application:
-            seconds = wear.lining_life(contact.area, self.allowed_wear, rate, duty.top_power)
+            seconds = wear.lining_life(contact.area, self.usable_thickness, rate, duty.top_power)
             return [*figures, Figure("service_life", seconds, SERVICE_TIME, remark)]
-        life = wear.lining_life(contact.area, self.allowed_wear, rate, duty.application.energy)
-        figures.append(Figure("life", life, COUNT, f"applications, {remark}"))
+        life = wear.lining_life(contact.area, self.usable_thickness, rate, duty.application.energy)
+        figures.append(Figure("life_applications", life, COUNT, f"applications, {remark}", label="Life"))
         return figures + ([Figure("service_life", life * period, SERVICE_TIME)] if period else [])
 
     def _warnings(

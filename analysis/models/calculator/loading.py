@@ -1,4 +1,4 @@
-"""A brake under its load, and the torque that is asked of it."""
+"""A brake or a device under its load, and the torque that is asked of it."""
 
 import math
 from functools import partial
@@ -9,12 +9,12 @@ from pydantic import model_validator
 
 from analysis.models.brakes import Brake
 from analysis.models.calculator.parts import Drive, Part
-from analysis.models.devices.base import Contact
-from analysis.models.figures import Figure
+from analysis.models.devices.base import Contact, Device
+from analysis.models.figures import Figure, design_point
 from analysis.models.keys import Key, Model, require_one, require_together
 from analysis.models.materials import Material
 from labstore.errors import InputError
-from labstore.exhibits import Chart, Guide, Phrase, Scale, Series, Style
+from labstore.exhibits import Chart, Guide, Phrase, Scale, Series
 from labstore.kinds import AREA, FORCE, LENGTH, PERCENT, POWER, PRESSURE, RATIO, ROTATION, TORQUE
 
 NEAR_LOCKING = 0.25  # our own choice: a lining's mu can stray this far from its nominal value
@@ -71,9 +71,24 @@ def brake_part(brake: Brake, load: Load, material: Material | None) -> tuple[Par
         *brake.details(mu, force),
     ]
     warnings = brake.cautions(mu) + _locking_warnings(brake, mu, material)
-    part = Part(brake.title, figures, 3, warnings, brake.equations, partial(_charts, brake, mu, force))
+    charts = partial(_charts, brake, mu, force)
+    part = Part(brake.title, figures, leading=3, warnings=warnings, equations=brake.equations, charts=charts)
     contact = Contact(mu, brake.lining_area, brake.friction_radius, pressure)
     return part, Drive(torque, partial(np.full_like, fill_value=torque), contact, load.slip_speed)
+
+
+def device_part(device: Device) -> tuple[Part, Drive]:
+    part = Part(
+        device.title,
+        device.figures(),
+        leading=3,
+        warnings=device.cautions(),
+        equations=device.equations,
+        charts=device.charts,
+    )
+    if device.capacity is None:
+        return part, Drive()
+    return part, Drive(device.capacity, device.torque_at_slip, device.contact, device.slip)
 
 
 def _locking_warnings(brake: Brake, mu: float, material: Material | None) -> list[Phrase]:
@@ -89,7 +104,7 @@ def _charts(brake: Brake, mu: float, force: float) -> list[Chart]:
     mus = np.linspace(0, min(2 * mu, mu + 0.6 * (brake.locking_mu - mu)), 101)
     series = [
         Series("", mus, brake.torque(mus, force)),
-        Series("This design", [mu], [brake.torque(mu, force)], Style.POINTS),
+        design_point(mu, brake.torque(mu, force)),
     ]
     near = brake.locking_mu < 2 * mu
     along = Scale("µ", RATIO, span=(0, 1.02 * brake.locking_mu) if near else None)
@@ -121,9 +136,8 @@ class Demand(Model):
 
     @property
     def design_torque(self) -> float:
-        return self.service_factor * (
-            self.power / self.speed if self.power and self.speed else self.torque or 0
-        )
+        torque = self.power / self.speed if self.power and self.speed else self.torque
+        return self.service_factor * (torque or 0.0)
 
     def part(self, drive: Drive, brake: Brake | None) -> Part:
         if drive.torque is None:
@@ -135,5 +149,6 @@ class Demand(Model):
         ]
         if brake and (mu := drive.contact.mu):
             figures += brake.against_demand(mu, brake.force(mu, drive.torque), self.design_torque)
-        short = [f"It slips: its torque is only {100 * factor:.1f} % of the design torque."]
-        return Part(self.title, figures, 1, short if factor < 0.9995 else [], self.equations)
+        short = f"It slips: its torque is only {100 * factor:.1f} % of the design torque."
+        warnings = [short] if round(factor, 3) < 1 else []
+        return Part(self.title, figures, leading=1, warnings=warnings, equations=self.equations)

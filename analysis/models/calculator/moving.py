@@ -12,9 +12,9 @@ from analysis.models import motion
 from analysis.models.calculator.parts import Application, Drive, Duty, Part
 from analysis.models.figures import Figure
 from analysis.models.keys import Key, Model, given, require_one, require_together
-from analysis.models.kinds import BULK_MASS, DAMPING, ROAD_SPEED
+from analysis.models.kinds import BULK_MASS, DAMPING, ROAD_SPEED, readable
 from labstore.errors import InputError
-from labstore.exhibits import Chart, Scale, Series
+from labstore.exhibits import Chart, Phrase, Scale, Series
 from labstore.kinds import (
     ANGLE,
     COUNT,
@@ -44,9 +44,9 @@ class Motion(Model):
     initial_speed: Annotated[float | None, Key(ROTATION, "Speed of the load at first", least=0)] = None
     initial_velocity: Annotated[float | None, Key(ROAD_SPEED, "Speed of the mass at first")] = None
     final_speed: Annotated[
-        float | None, Key(ROTATION, "Speed at the end; without it, rest or driver_speed", least=0)
+        float | None, Key(ROTATION, "Speed at the end; without it, rest or input_speed", least=0)
     ] = None
-    driver_speed: Annotated[float | None, Key(ROTATION, "Steady input speed, which makes it a clutch")] = None
+    input_speed: Annotated[float | None, Key(ROTATION, "Steady input speed, which makes it a clutch")] = None
     inertia: Annotated[float, Key(INERTIA, "Inertia on the brake's own shaft", "I_0", least=0)] = 0.0
     geared_inertias: Annotated[tuple[float, ...], Key(INERTIA, "Inertias on other shafts", "I_k")] = ()
     geared_ratios: Annotated[tuple[float, ...], Key(RATIO, "Their speeds over the brake's", "n_k")] = ()
@@ -74,12 +74,12 @@ class Motion(Model):
             raise InputError("geared_ratios needs one ratio for each of geared_inertias.")
         if not self.total_inertia:
             raise InputError("nothing moves. Give inertia, geared_inertias or mass.")
-        if not self.driver_speed or self.initial_velocity:
+        if not self.input_speed or self.initial_velocity:
             require_one(self, "initial_speed", "initial_velocity")
-        if not self.driver_speed and self._end >= self._start:
+        if not self.input_speed and self._end >= self._start:
             raise InputError("a stop needs an initial_speed above its final_speed.")
-        if self.driver_speed and not self._start < self._end <= self.driver_speed:
-            raise InputError("an engagement needs a final_speed above initial_speed, and up to driver_speed.")
+        if self.input_speed and not self._start < self._end <= self.input_speed:
+            raise InputError("an engagement needs a final_speed above initial_speed, and up to input_speed.")
         return self
 
     @property
@@ -93,11 +93,11 @@ class Motion(Model):
 
     @property
     def _end(self) -> float:
-        return (self.driver_speed or 0.0) if self.final_speed is None else self.final_speed
+        return (self.input_speed or 0.0) if self.final_speed is None else self.final_speed
 
     @property
     def _sense(self) -> int:
-        return 1 if self.driver_speed else -1
+        return 1 if self.input_speed else -1
 
     @property
     def total_inertia(self) -> float:
@@ -108,10 +108,10 @@ class Motion(Model):
     def _weight_torque(self) -> float:
         return motion.weight_torque(self.mass or 0.0, self._travel, self.slope)
 
-    def require_driver_speed(self, speed: float) -> None:
-        if not math.isclose(self.driver_speed or 0.0, speed):
+    def require_input_speed(self, speed: float) -> None:
+        if not math.isclose(self.input_speed or 0.0, speed):
             own = Quantity(speed, ROTATION)
-            raise InputError(f"motion.driver_speed: the device's torque holds for {own}. Give that speed.")
+            raise InputError(f"motion.input_speed: the device's torque holds for {own}. Give that speed.")
 
     def _torque_at_slip(self, drive: Drive) -> Callable[[Floats], Floats]:
         if drive.torque_at_slip:
@@ -130,7 +130,7 @@ class Motion(Model):
         return partial(np.full_like, fill_value=torque)
 
     def _slip(self, speed: Floats) -> Floats:
-        return np.abs((self.driver_speed or 0.0) - speed)
+        return np.abs((self.input_speed or 0.0) - speed)
 
     def part(self, drive: Drive) -> tuple[Part, Duty]:
         def net_torque(speed: Floats) -> Floats:
@@ -148,21 +148,36 @@ class Motion(Model):
         figures = self._figures(change, application)
         if not drive.torque_at_slip:
             figures.insert(0, Figure("torque", float(torque_at(slip)[0]), TORQUE))
-        leading = 1 if drive.torque_at_slip else 3
-        part = Part(self.title, figures, leading, (), self.equations, partial(_charts, change, power))
+        part = Part(
+            self.title,
+            figures,
+            leading=1 if drive.torque_at_slip else 3,
+            warnings=self._holding_warnings(torque_at),
+            equations=self.equations,
+            charts=partial(_charts, change, power),
+        )
         return part, Duty(float(slip.max()), float(power.max()), application)
+
+    def _holding_warnings(self, torque_at: Callable[[Floats], Floats]) -> list[Phrase]:
+        """A weight that helped to stop a rising load then drives it backwards."""
+        if self._end:
+            return []
+        holding, needed = float(torque_at(np.zeros(1))[0]), -self._weight_torque / self.brakes
+        if holding >= needed:
+            return []
+        return [("Once stopped, the load runs back. To hold it takes ", readable(needed, TORQUE), ".")]
 
     def _figures(self, change: motion.SpeedChange, application: Application) -> list[Figure]:
         angle, each = change.total(change.speed), "for each brake" if self.brakes > 1 else ""
         kinetic = self.total_inertia * abs(self._start**2 - self._end**2) / 2
         figures = [
             Figure(
-                "time", change.time[-1], TIME, label="Engaging time" if self.driver_speed else "Stopping time"
+                "time", change.time[-1], TIME, label="Engaging time" if self.input_speed else "Stopping time"
             ),
             Figure("energy", application.energy, ENERGY, each, label="Heat"),
             Figure("peak_power", application.power.max(), POWER, each),
             Figure("equivalent_inertia", self.total_inertia, INERTIA),
-            Figure("kinetic_energy", kinetic, ENERGY, "gained" if self.driver_speed else "given up"),
+            Figure("kinetic_energy", kinetic, ENERGY, "gained" if self.input_speed else "given up"),
             Figure("revolutions", angle / math.tau, RATIO),
         ]
         if self.mass:
@@ -196,4 +211,4 @@ class Wheel(Model):
             Figure("slip_ratio", ratio, PERCENT, "100 % is locked; negative is wheelspin"),
             Figure("slip_velocity", ratio * self.vehicle_speed, VELOCITY),
         ]
-        return Part(self.title, figures, 1, equations=self.equations)
+        return Part(self.title, figures, leading=1, equations=self.equations)

@@ -1,7 +1,7 @@
 """What the stages of a calculation give, and hand on to one another."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 
 from analysis.models.devices.base import Contact
 from analysis.models.figures import Figure
@@ -15,10 +15,16 @@ class Part:
 
     title: str
     figures: Sequence[Figure]
+    _: KW_ONLY
     leading: int = 0  # how many of the first figures are headlines
     warnings: Sequence[Phrase] = ()
     equations: Sequence[str] = ()
+    sources: Sequence[str] = ()  # where figures that the design does not give came from
     charts: Callable[[], list[Chart]] = list
+
+    @property
+    def headlines(self) -> list[Figure]:
+        return [figure for figure in self.figures[: self.leading] if figure.kind and figure.known is not None]
 
 
 @dataclass(frozen=True)

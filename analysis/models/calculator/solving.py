@@ -12,11 +12,11 @@ import numpy as np
 from analysis.models.calculator.design import Design, Variable, figures_of, result_named
 from analysis.models.figures import Figure
 from analysis.models.keys import Key, Model
-from analysis.models.kinds import significant
+from analysis.models.kinds import readable
 from labstore.errors import InputError
 from labstore.exhibits import Fact, Phrase
 from labstore.kinds import COUNT
-from labstore.units import Quantity, parse
+from labstore.units import parse
 
 _MOST_COUNTED = 200
 _CLOSE = 1e-6  # a root this near its target is one, where a sign change across a jump is not
@@ -25,7 +25,7 @@ _CLOSE = 1e-6  # a root this near its target is one, where a sign change across 
 class Solve(Model):
     title = "Solve"
 
-    unknown: Annotated[str, Key(None, 'The key to find, such as "brake.width"')]
+    key: Annotated[str, Key(None, 'The key to find, such as "brake.width"')]
     target: Annotated[str, Key(None, 'The result to reach, such as "torque"')]
     value: Annotated[str | int | float, Key(None, "The value that this result must have")]
 
@@ -41,6 +41,9 @@ class Solution:
     def figure(self) -> Figure:
         return self.variable.figure(self.value)
 
+    def document(self) -> dict[str, Any]:
+        return {"key": self.variable.name, self.figure.key: self.value}
+
     @property
     def fact(self) -> Fact:
         wanted = f"for a {self.target.name.replace('_', ' ')} of ", self.target.fact.value or ""
@@ -48,15 +51,9 @@ class Solution:
 
     @property
     def warnings(self) -> list[Phrase]:
-        name, kind = self.variable.name, significant(self.variable.kind)
-        return [
-            (
-                f"A {name} of ",
-                Quantity(other, kind),
-                " meets the target too. To get it, start the key near it.",
-            )
-            for other in self.others
-        ]
+        name, kind = self.variable.name, self.variable.kind
+        mend = " meets the target too. To get it, start the key near it."
+        return [(f"A {name} of ", readable(other, kind), mend) for other in self.others]
 
 
 class _Search:
@@ -149,7 +146,7 @@ def _candidates(variable: Variable, guess: float | None) -> list[float]:
 
 def solve(design: Design, wish: Solve) -> Solution:
     """Of several solutions, the nearest to the key's value in the design, or else the smallest."""
-    variable = design.variable(wish.unknown, "solve.unknown")
+    variable = design.variable(wish.key, "solve.key")
     written = design.tables[variable.table].get(variable.entry.name)
     guess = None if written is None else design.number(written, variable.kind, variable.name)
     search = _Search(design, variable, wish.target)
@@ -165,7 +162,7 @@ def solve(design: Design, wish: Solve) -> Solution:
         raise InputError(f"{place}: {target.name} does not change with {variable.name}. Choose another key.")
     roots = search.whole_roots(wanted) if variable.kind is COUNT else search.roots(wanted)
     if not roots:
-        nearest = Quantity(min(results, key=lambda result: abs(result - wanted)), significant(target.kind))
+        nearest = readable(min(results, key=lambda result: abs(result - wanted)), target.kind)
         raise InputError(
             f"{place}: no {variable.name} gives a {target.name} of {wish.value}. "
             f"The nearest that it gives is {nearest}. Change the target or another key."

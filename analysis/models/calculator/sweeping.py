@@ -8,12 +8,12 @@ from typing import Annotated, Any
 import numpy as np
 
 from analysis.models.calculator.design import Design, Variable, figures_of
-from analysis.models.calculator.solving import Solve, solve
+from analysis.models.calculator.solving import Solution, Solve, solve
 from analysis.models.figures import Figure
 from analysis.models.keys import Key, Model
 from analysis.models.kinds import significant
 from labstore.errors import InputError
-from labstore.exhibits import Cell, Chapter, Chart, Exhibit, Scale, Series, Style, Table
+from labstore.exhibits import Cell, Chapter, Chart, Exhibit, Phrase, Scale, Series, Style, Table, text_of
 from labstore.kinds import COUNT
 
 
@@ -31,8 +31,13 @@ class Sweep(Model):
 class Point:
     value: float
     figures: Mapping[str, Figure] = field(default_factory=dict)
-    solved: Figure | None = None
+    solution: Solution | None = None
     problem: str | None = None
+    warnings: Sequence[Phrase] = ()
+
+    @property
+    def remark(self) -> Phrase:
+        return self.problem or tuple((warning, " ") for warning in self.warnings)
 
     def known(self, name: str) -> float | None:
         return self.figures[name].known if name in self.figures else None
@@ -42,6 +47,7 @@ class Point:
 class Swept:
     variable: Variable
     points: Sequence[Point]
+    show: Sequence[str]  # the names of the results to tabulate
 
     @property
     def first_possible(self) -> float:
@@ -51,9 +57,10 @@ class Swept:
         rows = [
             {
                 self.variable.figure(None).key: point.value,
-                "solution": point.solved and {point.solved.key: point.solved.known},
+                "solution": point.solution and point.solution.document(),
                 "results": {figure.key: figure.known for figure in point.figures.values()} or None,
                 "problem": point.problem,
+                "warnings": [text_of(warning) for warning in point.warnings],
             }
             for point in self.points
         ]
@@ -61,16 +68,15 @@ class Swept:
 
     def chapter(self, shown: Sequence[Figure]) -> Chapter:
         columns = [(figure, [point.known(figure.name) for point in self.points]) for figure in shown]
-        if solved := next((point.solved for point in self.points if point.solved), None):
-            columns.insert(
-                0, (solved, [point.solved.known if point.solved else None for point in self.points])
-            )
+        if solved := next((point.solution for point in self.points if point.solution), None):
+            found = [point.solution.value if point.solution else None for point in self.points]
+            columns.insert(0, (solved.figure, found))
         along, values = _scale(self.variable.figure(None)), [point.value for point in self.points]
         scales = [along, *(_scale(figure) for figure, _ in columns)]
         cells: list[Sequence[Cell]] = [values, *(column for _, column in columns)]
-        if any(point.problem for point in self.points):
-            scales.append(Scale("Why not"))
-            cells.append([point.problem or "" for point in self.points])
+        if any(point.remark for point in self.points):
+            scales.append(Scale("Remarks"))
+            cells.append([point.remark for point in self.points])
         exhibits: list[Exhibit] = []
         for figure, column in columns:
             numbers = np.array(column, dtype=float)
@@ -89,14 +95,15 @@ def _scale(figure: Figure) -> Scale:
 def sweep(design: Design, plan: Sweep, wish: Solve | None) -> Swept:
     """Any unknown is solved for again at each value. An impossible point says why, and the rest go on."""
     variable = design.variable(plan.key, "sweep.key")
-    if wish and design.variable(wish.unknown, "solve.unknown") == variable:
+    if wish and design.variable(wish.key, "solve.key") == variable:
         raise InputError(
             f"{design.place}: sweep.key: {variable.name} is being solved for. Sweep another key."
         )
     start = design.number(plan.start, variable.kind, "sweep.start")
     values = np.linspace(start, design.number(plan.end, variable.kind, "sweep.end"), plan.points)
     steps = dict.fromkeys((values.round() if variable.kind is COUNT else values).tolist())
-    return Swept(variable, [_point(design.with_value(variable, value), value, wish) for value in steps])
+    points = [_point(design.with_value(variable, value), value, wish) for value in steps]
+    return Swept(variable, points, plan.show)
 
 
 def _point(design: Design, value: float, wish: Solve | None) -> Point:
@@ -106,4 +113,5 @@ def _point(design: Design, value: float, wish: Solve | None) -> Point:
     except InputError as error:
         cause = str(error).removeprefix(f"{design.place}: ").splitlines()[0].split(". ")[0]
         return Point(value, problem=cause.removesuffix("."))
-    return Point(value, figures_of(parts), solution.figure if solution else None)
+    warnings = [warning for part in parts for warning in part.warnings]
+    return Point(value, figures_of(parts), solution, warnings=warnings)

@@ -37,7 +37,7 @@ class Device(Model):
         return None
 
     @property
-    def driver_speed(self) -> float | None:
+    def assumed_input_speed(self) -> float | None:
         """The input speed that its torque holds for, if it depends on one."""
         return None
 

@@ -9,10 +9,10 @@ from pydantic import model_validator
 
 from analysis.models.brakes.linear_shoe import LinearShoe
 from analysis.models.devices.base import Contact, Device
-from analysis.models.figures import Figure
+from analysis.models.figures import Figure, design_point
 from analysis.models.keys import Key, Mu, require_below, require_one, require_together
 from analysis.models.kinds import BULK_MASS, DENSITY
-from labstore.exhibits import Chart, Guide, Phrase, Scale, Series, Style
+from labstore.exhibits import Chart, Phrase, Scale, Series
 from labstore.kinds import ANGLE, COUNT, FORCE, LENGTH, PRESSURE, ROTATION, TORQUE
 from labstore.units import Floats, Quantity, Values
 
@@ -39,7 +39,7 @@ class Centrifugal(Device):
     angle: Annotated[float, Key(ANGLE, "Arc of one weight", "φ", most=math.pi)]
     shoes: Annotated[int, Key(COUNT, "Number of weights", "n")]
     mu: Mu
-    speed: Annotated[float, Key(ROTATION, "Speed of the input", "ω", least=0)]
+    input_speed: Annotated[float, Key(ROTATION, "Speed of the input", "ω", least=0)]
     inner_radius: Annotated[float | None, Key(LENGTH, "Bore of weights that are solid sectors", least=0)] = (
         None
     )
@@ -99,21 +99,21 @@ class Centrifugal(Device):
 
     @property
     def capacity(self) -> float:
-        return self.torque_at(self.speed)
+        return self.torque_at(self.input_speed)
 
     @property
-    def driver_speed(self) -> float:
-        return self.speed
+    def assumed_input_speed(self) -> float:
+        return self.input_speed
 
     @property
     def contact(self) -> Contact:
-        pressure = self._shoe.max_pressure(self.mu, self.force_at(self.speed))
+        pressure = self._shoe.max_pressure(self.mu, self.force_at(self.input_speed))
         return Contact(self.mu, self._shoe.lining_area, self.drum_radius, pressure)
 
     def figures(self) -> list[Figure]:
         return [
             Figure("torque", self.capacity, TORQUE),
-            Figure("force", self.force_at(self.speed), FORCE, "of one weight on the drum"),
+            Figure("force", self.force_at(self.input_speed), FORCE, "of one weight on the drum"),
             Figure("max_pressure", self.contact.max_pressure, PRESSURE, label="Peak pressure"),
             Figure("engagement_speed", self._engagement_speed, ROTATION),
             Figure("spring_force", self._unbalance * self._engagement_speed**2, FORCE),
@@ -121,15 +121,13 @@ class Centrifugal(Device):
         ]
 
     def charts(self) -> list[Chart]:
-        speed: Floats = np.linspace(0, 1.2 * max(self.speed, self._engagement_speed), 121)
+        speed: Floats = np.linspace(0, 1.2 * max(self.input_speed, self._engagement_speed), 121)
         series = [
             Series("", speed, self.torque_at(speed)),
-            Series("", [self.speed], [self.capacity], Style.POINTS),
+            design_point(self.input_speed, self.capacity),
         ]
         axes = Scale("Input speed", ROTATION), Scale("Torque", TORQUE)
-        return [
-            Chart("Torque against speed", *axes, series, guides=[Guide("engages", x=self._engagement_speed)])
-        ]
+        return [Chart("Torque against speed", *axes, series)]
 
     def cautions(self) -> list[Phrase]:
         if self.capacity:

@@ -10,14 +10,14 @@ import numpy as np
 from pydantic import model_validator
 
 from analysis.models.devices.base import Device
-from analysis.models.figures import Figure
+from analysis.models.figures import Figure, design_point
 from analysis.models.keys import Key, entries, require_one
-from analysis.models.kinds import significant
+from analysis.models.kinds import readable
 from analysis.models.roots import bisect
 from labstore.errors import InputError
 from labstore.exhibits import Chart, Phrase, Scale, Series, Style
 from labstore.kinds import POWER, ROTATION, TORQUE
-from labstore.units import Floats, Quantity
+from labstore.units import Floats
 
 
 class CurveDevice(Device):
@@ -66,8 +66,7 @@ class CurveDevice(Device):
         found = float(self.excitation_for(self.torque, self.slip_speed))
         if math.isnan(found):
             least, most = (
-                Quantity(self.torque_at(self.slip_speed, end), significant(TORQUE))
-                for end in self.excitation_span
+                readable(self.torque_at(self.slip_speed, end), TORQUE) for end in self.excitation_span
             )
             raise InputError(
                 f"torque is out of reach: at this slip_speed the device gives {least} to {most}."
@@ -106,7 +105,7 @@ class CurveDevice(Device):
             top = max(np.max(one.y) for one in series)
             bearable = self.max_slip_power / np.where(slip * top >= self.max_slip_power, slip, np.nan)
             series.append(Series("Heat limit", slip, bearable, Style.DASHED))
-        series.append(Series("This design", [self.slip_speed], [self.capacity], Style.POINTS))
+        series.append(design_point(self.slip_speed, self.capacity))
         axes = Scale("Slip speed", ROTATION), Scale("Torque", TORQUE, span=(0, 0))
         return [Chart("Torque against slip", *axes, series)]
 
@@ -114,8 +113,8 @@ class CurveDevice(Device):
         found: list[Phrase] = []
         power = self.capacity * self.slip_speed
         if self.max_slip_power and power > self.max_slip_power:
-            limit = Quantity(self.max_slip_power, POWER)
-            found.append(("The slip power, ", Quantity(power, POWER), ", is above the limit of ", limit, "."))
+            limit = readable(self.max_slip_power, POWER)
+            found.append(("The slip power, ", readable(power, POWER), ", is above the limit of ", limit, "."))
         if self.excitation > self.excitation_span[1] * (1 + 1e-9):
             found.append(f"The {self.excitation_key} is above its rating, where the curve is not known.")
         return found

@@ -64,7 +64,7 @@ class FluidCoupling(_Hydrodynamic):
             raise InputError("slip_speed cannot be more than input_speed.")
 
     @property
-    def driver_speed(self) -> float:
+    def assumed_input_speed(self) -> float:
         return self.input_speed
 
     @property

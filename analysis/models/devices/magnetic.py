@@ -31,7 +31,7 @@ class MagneticParticle(_Coil):
     equations = ("T = T_0 + (T_r − T_0) (i / i_r)^n + c ω",)
 
     residual_torque: Annotated[float, Key(TORQUE, "Drag with no current", "T_0", least=0)] = 0.0
-    drag: Annotated[float, Key(DAMPING, "Rise of the torque with slip speed", "c", least=0)] = 0.0
+    damping: Annotated[float, Key(DAMPING, "Rise of the torque with slip speed", "c", least=0)] = 0.0
 
     def _check(self) -> None:
         super()._check()
@@ -39,13 +39,13 @@ class MagneticParticle(_Coil):
 
     def torque_at(self, slip: Any, excitation: Any) -> Any:
         excited = (self.rated_torque - self.residual_torque) * self._share(excitation)
-        return self.residual_torque + excited + self.drag * slip
+        return self.residual_torque + excited + self.damping * slip
 
     @staticmethod
     def first_guess(slip: Floats, torque: Floats) -> Mapping[str, float]:
         most = float(torque.max())
-        drag = 0.01 * most / float(slip.max())
-        return {"rated_torque": most, "exponent": 1.0, "residual_torque": 0.01 * most, "drag": drag}
+        damping = 0.01 * most / float(slip.max())
+        return {"rated_torque": most, "exponent": 1.0, "residual_torque": 0.01 * most, "damping": damping}
 
 
 class Hysteresis(MagneticParticle):

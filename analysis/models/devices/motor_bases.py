@@ -13,7 +13,7 @@ from analysis.models.figures import Figure
 from analysis.models.keys import Key, require_below, require_together
 from analysis.models.kinds import BULK_MASS, GRAVITY, STIFFNESS
 from labstore.errors import InputError
-from labstore.exhibits import Chart, Guide, Scale, Series
+from labstore.exhibits import Chart, Scale, Series
 from labstore.kinds import ANGLE, FORCE, LENGTH
 from labstore.units import Floats
 
@@ -143,4 +143,4 @@ class SlidingBase(Device):
     def charts(self) -> list[Chart]:
         series = [Series("", self._travel, self.toggle(self._travel)[1])]
         axes = Scale("Lever angle past centre", ANGLE), Scale("Force", FORCE)
-        return [Chart("Force on the lever", *axes, series, guides=[Guide("stop", x=self.stop_angle)])]
+        return [Chart("Force on the lever", *axes, series)]

@@ -33,13 +33,13 @@ class WrapSpring(Device):
     turns: Annotated[float, Key(RATIO, "Turns on the hub that has fewer", "N", most=50)]
     mu: Mu
     modulus: Modulus = _STEEL
-    strength: Annotated[float | None, Key(STRESS, "Stress that the wire may bear", "σ")] = None
+    allowed_stress: Annotated[float | None, Key(STRESS, "Stress that the wire may bear", "σ")] = None
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
         require_below(self, "free_radius", "hub_radius")
-        if self.strength and self._fitting_stress >= self.strength:
-            raise InputError("the fit alone takes the wire beyond its strength. Raise free_radius.")
+        if self.allowed_stress and self._fitting_stress >= self.allowed_stress:
+            raise InputError("the fit alone takes the wire beyond its allowed_stress. Raise free_radius.")
         return self
 
     @property
@@ -54,7 +54,7 @@ class WrapSpring(Device):
 
     @property
     def _wire_limit(self) -> float:
-        spare = (self.strength or math.inf) - self._fitting_stress
+        spare = (self.allowed_stress or math.inf) - self._fitting_stress
         return spare * self.wire_width * self.wire_thickness * self.hub_radius
 
     @property
@@ -141,12 +141,10 @@ class _Freewheel(Device):
         ]
 
     def cautions(self) -> list[Phrase]:
+        if self.grips:
+            return []
         least = math.tan(self._grip_angle)
-        return (
-            []
-            if self.grips
-            else [f"The clutch does not grip, and carries nothing: it needs µ of {least:.3f}."]
-        )
+        return [f"The clutch does not grip, and carries nothing: it needs µ of {least:.3f}."]
 
 
 _HERTZ = "p = √(N E (1 / r_1 ± 1 / r_2) / (2 π L (1 − ν²))), at the worse contact"

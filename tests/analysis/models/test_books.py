@@ -40,8 +40,13 @@ def test_ch1_wear_is_volume_per_energy():
 
 
 def test_ch2_band_width():
-    brake = {"type": "band", "drum_radius": "375 mm", "angle": "290 deg", "strength": "410 MPa"}
-    file = {"brake": brake | {"safety_factor": 3.5}, "load": {"mu": 0.4, "max_pressure": "1.1 MPa"}}
+    brake = {
+        "type": "band",
+        "drum_radius": "375 mm",
+        "angle": "290 deg",
+        "allowed_stress": f"{410 / 3.5} MPa",
+    }
+    file = {"brake": brake, "load": {"mu": 0.4, "max_pressure": "1.1 MPa"}}
     width, found = solved(file, "width", "torque", "9800 N*m")
     assert (width, found["lining_area_m2"], found["link_diameter_m"]) == approx(
         (0.072992, 0.1385, 0.01809), rel=4e-4
@@ -50,7 +55,7 @@ def test_ch2_band_width():
 
 def test_ch2_backstop():
     brake = {"type": "backstop", "drum_radius": "16 in", "width": "1.457 in", "angle": "300 deg"}
-    brake |= {"strength": "102000 psi", "safety_factor": 1.5}
+    brake |= {"allowed_stress": f"{102_000 / 1.5} psi"}
     found = results(brake=brake, load={"mu": 0.4, "torque": "89913 lbf*in"})
     assert found["largest_lever_ratio"] == approx(8.121, abs=5e-4)
     assert found["tight_tension_N"] / LBF == approx(6409, abs=0.5)
@@ -65,6 +70,16 @@ def test_ch3_twin_shoes(pivot, torque, end_angle):
     assert math.degrees(solved(file, "end_angle", "torque", f"{torque} N*m")[0]) == approx(
         end_angle, abs=0.003
     )
+
+
+def test_ch3_the_servo_tables_do_not_follow_from_their_own_pressure_curve():
+    """Example 6.1, in lbf and inches: the figures that the servo brake's page gives."""
+    mu, radius, along = 0.4, 5.1, np.linspace(0, 1, 2001)
+    angle = np.radians(20 + 120 * along)
+    pressure = 25.32 / 1.2 * (np.exp(-3.15679 * along) * np.cos(math.pi * along) ** 4 + 0.2)
+    link = radius * (1 + 1j * mu) * np.trapezoid(pressure * np.exp(1j * angle), angle)
+    assert (pressure[-1], np.angle(link, deg=True) - 90) == approx((5.12, -7.5), abs=0.005)  # as printed
+    assert (mu * radius**2 * np.trapezoid(pressure, angle), abs(link)) == approx((159, 67), abs=0.5)
 
 
 def test_ch4_linear_shoes():
@@ -167,7 +182,7 @@ def test_ch8_absorber():
 
 
 def test_ch8_kiln():
-    motion = {"driver_speed": "870 rpm", "geared_inertias": ["7750.4 slug*ft^2"], "geared_ratios": [1 / 28.4]}
+    motion = {"input_speed": "870 rpm", "geared_inertias": ["7750.4 slug*ft^2"], "geared_ratios": [1 / 28.4]}
     assert results(motion=motion | {"torque": "240 lbf*ft"})["time_s"] == approx(3.65, abs=0.005)
     slips, torques = [*range(0, 801, 100), 870], [240, 225, 213, 202, 190, 180, 170, 160, 153, 145]
     device = {"type": "tabulated", "slip_speed": "0 rpm", "speeds": [f"{slip} rpm" for slip in slips]}
@@ -190,7 +205,9 @@ def test_ch9_centrifugal_clutch_engages_by_its_centroid():
     }
     device |= {"angle": "42 deg", "width": "238 mm", "density": "7880 kg/m^3", "clearance": "3 mm"}
     mass = 7880 * 0.238 * math.radians(42) / 2 * 0.15**2 * (1 - 0.6367**2)
-    found = results(device=device | {"mu": 0.35, "speed": "870 rpm", "spring_force": f"{1.2 * 4 * mass} kgf"})
+    found = results(
+        device=device | {"mu": 0.35, "input_speed": "870 rpm", "spring_force": f"{1.2 * 4 * mass} kgf"}
+    )
     assert found["engagement_speed_rad_per_s"] / RPM == approx(185.3, abs=0.05)
     assert found["weight_mass_kg"] == approx(mass)
 

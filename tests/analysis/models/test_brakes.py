@@ -32,6 +32,7 @@ def shipped(kind, **changes):
 
 
 EVERY = {kind: shipped(kind, **({"width": "90 mm"} if kind == "band" else {})) for kind in BRAKES} | {
+    "backstop": shipped("backstop", lever_ratio=None),  # one that holds does not show its mu
     "duplex": shipped("twin_shoe", arrangement="duplex"),
     "reversed": shipped("twin_shoe", arrangement="duplex_reversed"),
     "free_cone": shipped("cone", axial_friction=False),
@@ -79,6 +80,14 @@ def test_torque_runs_away_at_the_locking_limit_and_is_refused_beyond_it(name):
         for mu in (limit, np.array([0.01, 1.1 * limit])):
             with pytest.raises(SelfLockingError, match="self-locking"):
                 method(mu, 1.0)
+
+
+def test_a_backstop_that_holds_balances_its_lever():
+    model = shipped("backstop", lever_ratio=2)
+    tight = model.force(0.35, 3000.0)
+    slack = {figure.name: figure.value for figure in model.details(0.35, tight)}["slack_tension"]
+    assert (tight, slack) == approx((2 * 3000 / model.drum_radius, 3000 / model.drum_radius))
+    assert model.force(0.1, 3000.0) == approx(EVERY["backstop"].force(0.1, 3000.0))  # it slips
 
 
 def test_sensitivity_follows_the_derivative():

@@ -63,7 +63,7 @@ BAD = [
     (
         "plate",
         {"brake": {"inner_radius": "130 mm"}},
-        r"inner_radius \(130.000 mm\) must be less than outer_radius",
+        r"inner_radius \(130 mm\) must be less than outer_radius",
     ),
     ("plate", {"brake": {"inner_radius": "0 mm"}}, "inner_radius must be above 0 under uniform wear"),
     ("plate", {"brake": {"outer_radius": "125 kg"}}, 'brake.outer_radius: "kg" is not a unit of length'),
@@ -91,19 +91,19 @@ BAD = [
     ("twin_shoe", {"load": {"mu": 0.8}}, "self-locking.*pivot_radius"),
     ("linear_shoe", {"brake": {"shoes": 6}}, "6 shoes of this angle overlap"),
     ("eddy_current", {"motion": {"final_speed": None}}, "final_speed is never reached: at 0 rpm"),
-    ("fluid_coupling", {"motion": {"driver_speed": "2000 rpm"}}, "driver_speed: .* holds for 1480 rpm"),
+    ("fluid_coupling", {"motion": {"input_speed": "2000 rpm"}}, "input_speed: .* holds for 1480 rpm"),
     ("retarder", {"device": {"torque": "4 kN*m"}}, "torque is out of reach.* 0 N·m to 3200 N·m"),
     ("tabulated", {"device": {"slip_speed": "2500 rpm"}}, "2500 rpm is outside the table"),
     ("tabulated", {"device": {"currents": ["0 A", "2 A"]}}, "torques needs 2"),
     ("hinged_base", {"device": {"belt_angle": "-60 deg"}}, "does not tighten the belt"),
-    ("band", {"solve": {"unknown": "brake.widht"}}, 'solve.unknown: .* Did you mean "brake.width"'),
+    ("band", {"solve": {"key": "brake.widht"}}, 'solve.key: .* Did you mean "brake.width"'),
     ("band", {"solve": {"target": "torgue"}}, 'solve.target: .* Did you mean "torque"'),
     ("band", {"solve": {"value": "4 kN"}}, 'solve.value: "kN" is not a unit of torque'),
     ("band", {"solve": {"target": "friction_radius", "value": "1 m"}}, "does not change with brake.width"),
     ("band", {"brake": {"angle": None}}, '"brake.angle" is missing'),
     (
         "band",
-        {"brake": {"width": "5 mm"}, "solve": {"unknown": "angle"}},
+        {"brake": {"width": "5 mm"}, "solve": {"key": "angle"}},
         "no brake.angle gives a torque of 4 kN",
     ),
     ("cone", {"sweep": {"start": 8}}, "sweep.start: 8 has no unit"),
@@ -127,6 +127,11 @@ def test_bad_input_names_its_key(name, changes, message):
         ("plate", {"demand": {"service_factor": 3}}, "It slips: its torque is only 71.4 %"),
         ("cone", {"brake": {"half_angle": "10 deg"}}, "frees itself from a half_angle of 16.7"),
         ("backstop", {"brake": {"lever_ratio": 7}}, "does not hold"),
+        (
+            "linear_shoe",
+            {"load": {"force": "1 kN"}, "motion": {"slope": "-90 deg"}, "solve": None},
+            "the load runs back. To hold it takes 306.5 N·m",
+        ),
         ("short_shoe", {"brake": {"end_angle": "90 deg"}}, "is not short"),
     ],
 )
@@ -140,7 +145,7 @@ def test_an_unwise_design_is_warned_of(name, changes, warning):
         ("twin_shoe", "load.mu", "torque_Nm", 0.38),
         ("twin_shoe", "brake.pivot_radius", "locking_mu", 0.112),
         ("caliper", "heat.mass", "peak_temperature_degC", 7.5),
-        ("caliper", "lining.wear_rate", "life", 60e-15),
+        ("caliper", "lining.wear_per_energy", "life_applications", 60e-15),
         ("lever_band", "brake.tight_arm", "torque_Nm", 0.025),
         ("centrifugal", "device.width", "safety_factor", 0.022),
     ],
@@ -156,7 +161,7 @@ def test_solving_finds_a_key_that_was_taken_out(name, unknown, target, value):
 @pytest.mark.parametrize("share", [0.8, 0.99999])
 def test_both_inner_radii_are_found_however_close(share):
     most = 2 * 2 * math.pi * 0.35 * 1e6 * 0.125**3 / (3 * math.sqrt(3))
-    wish = {"unknown": "inner_radius", "target": "torque", "value": f"{share * most} N*m"}
+    wish = {"key": "inner_radius", "target": "torque", "value": f"{share * most} N*m"}
     radii = []
     for start in ("10 mm", "120 mm"):
         load = {"force": None, "max_pressure": "1 MPa"}
@@ -178,6 +183,7 @@ def test_a_sweep_goes_on_past_self_locking():
     points = calculate(example("lever_band")).document["sweep"]["points"]
     assert [point["mu"] for point in points] == approx([0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5])
     assert points[2]["results"] == approx(results(example("lever_band")))
+    assert [len(point["warnings"]) for point in points] == [0, 0, 0, 0, 1, 1, 0]
     assert points[-1]["results"] is None
     assert "self-locking" in points[-1]["problem"]
 

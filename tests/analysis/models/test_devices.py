@@ -26,13 +26,15 @@ def changed(name, **changes):
 
 def test_a_centrifugal_clutch_by_hand():
     weights = {"density": None, "inner_radius": None, "mass": "0.2 kg", "centroid_radius": "39 mm"}
-    found = changed("centrifugal", angle="1 deg", speed="300 rad/s", engagement_speed="100 rad/s", **weights)
+    found = changed(
+        "centrifugal", angle="1 deg", input_speed="300 rad/s", engagement_speed="100 rad/s", **weights
+    )
     assert (found["force_N"], found["spring_force_N"]) == approx((640, 80))
     assert found["torque_Nm"] == approx(3 * 0.3 * 640 * 0.05, rel=1e-4)
 
 
 def test_a_centrifugal_clutch_carries_nothing_before_it_engages():
-    document = calculate(example("centrifugal", device={"speed": "1000 rpm"}, demand=None)).document
+    document = calculate(example("centrifugal", device={"input_speed": "1000 rpm"}, demand=None)).document
     assert document["results"]["torque_Nm"] == 0
     assert "do not touch the drum below 1800 rpm" in document["warnings"][0]
 
@@ -111,7 +113,7 @@ def test_curves_pass_through_their_ratings():
 
 def test_too_much_slip_power_or_current_is_warned_of():
     warnings = calculate(example("hysteresis", device={"current": "0.5 A"})).document["warnings"]
-    assert "above the limit of 0.7 kW" in warnings[0]
+    assert "above the limit of 700 W" in warnings[0]
     assert "above its rating" in warnings[1]
 
 

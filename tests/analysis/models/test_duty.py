@@ -21,14 +21,14 @@ RPM = math.pi / 30
 @given(st.floats(0.1, 50), st.floats(20, 500), st.floats(0.001, 0.15))
 def test_damped_stops_and_starts_take_their_logarithmic_times(inertia, torque, damping):
     motion = {"inertia": f"{inertia} kg*m^2", "damping": f"{damping} N*m*s"}
-    for way, sense in (({"initial_speed": "100 rad/s"}, 1), ({"driver_speed": "100 rad/s"}, -1)):
+    for way, sense in (({"initial_speed": "100 rad/s"}, 1), ({"input_speed": "100 rad/s"}, -1)):
         time = sense * inertia / damping * math.log1p(sense * damping * 100 / torque)
         assert results(motion=motion | way | {"torque": f"{torque} N*m"})["time_s"] == approx(time, rel=1e-5)
         assert results(motion=motion | way | {"time": f"{time} s"})["torque_Nm"] == approx(torque)
 
 
 def test_a_clutch_wastes_as_much_as_it_gives_a_flywheel():
-    found = results(motion={"inertia": "2 kg*m^2", "driver_speed": "100 rad/s", "torque": "37 N*m"})
+    found = results(motion={"inertia": "2 kg*m^2", "input_speed": "100 rad/s", "torque": "37 N*m"})
     assert found["energy_J"] == approx(10_000) == found["kinetic_energy_J"]
 
 
@@ -50,7 +50,9 @@ def test_a_car_stops_as_by_hand():
     )
     assert 2 * found["energy_J"] == approx(500 * speed**2 + found["potential_energy_J"])
     assert found["energy_per_area_J_per_m2"] == approx(found["energy_J"] / found["lining_area_m2"])
-    assert found["life"] == approx(found["lining_area_m2"] * 0.009 / (60e-15 * found["energy_J"]))
+    assert found["life_applications"] == approx(
+        found["lining_area_m2"] * 0.009 / (60e-15 * found["energy_J"])
+    )
 
 
 def test_wheel_slip():
@@ -101,7 +103,9 @@ def test_the_flash_temperature_of_a_stop():
 
 
 def test_archard_and_wear_per_energy_agree():
-    found = results(example("caliper", lining={"wear_rate": None, "wear_coefficient": "2e-5 mm^3/(N*m)"}))
+    found = results(
+        example("caliper", lining={"wear_per_energy": None, "specific_wear_rate": "2e-5 mm^3/(N*m)"})
+    )
     distance = found["revolutions"] * math.tau * 0.12
     assert found["wear_volume_m3"] / (2e-14 * 12e3 * distance) == approx(2)  # k F s on each face
 

@@ -52,7 +52,7 @@ def model(
     if out:
         _write_sheet(calculation, design, out, options.units_or_labs(units))
     if json:
-        print_json({**calculation.document, "sheet": out and str(out)})
+        print_json({**calculation.document, "path": out and str(out)})
         return
     _print(calculation, options.units_or_labs(units))
     if out:
@@ -72,7 +72,7 @@ def _solve_table(unknown: str | None, target: str | None) -> dict[str, Any]:
     name, _, value = (target or "").partition("=")
     if not (unknown and value):
         raise InputError('--solve and --target go together, as in --solve width --target "torque=500 N*m".')
-    return {"solve": {"unknown": unknown.strip(), "target": name.strip(), "value": value.strip()}}
+    return {"solve": {"key": unknown.strip(), "target": name.strip(), "value": value.strip()}}
 
 
 def _sweep_table(sweep: str | None) -> dict[str, Any]:
