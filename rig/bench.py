@@ -66,12 +66,9 @@ class Rig:
             opened.enter_context(lock_devices(self.spec))
             self.streams, self._began = [], None
             self.sample_time = self.time = self._controlled_at = self._time_paused = 0.0
-            closing_time = CLOSING_TIME + max(d.watchdog_time or 0.0 for d in self.spec.devices.values())
             for device in self._reading_order:
-                opened.callback(_close, device, closing_time)
-                self.streams += device.open(driving=self.driving)
-                if self.spec.emulated and not device.identity.simulated:
-                    raise InputError(f"[emulated] names a port where {device.identity.description} answers.")
+                opened.callback(self.close_device, device)
+                self.streams += self.open_device(device)
             opened.callback(lambda: self._armed and self.make_safe())
             self._interlock = Interlock(self.spec, self.streams)
             self._channels = {stream.name: stream.channels for stream in self.streams}
@@ -81,6 +78,19 @@ class Rig:
 
     def __exit__(self, *_: object) -> None:
         self._opened.close()
+
+    def open_device(self, device: Device) -> Sequence[Stream]:
+        streams = device.open(driving=self.driving)
+        if self.spec.emulated and not device.identity.simulated:
+            raise InputError(f"[emulated] names a port where {device.identity.description} answers.")
+        return streams
+
+    def close_device(self, device: Device) -> None:
+        watchdog_time = max(spec.watchdog_time or 0.0 for spec in self.spec.devices.values())
+        with suppress(
+            Exception
+        ):  # the outputs have been dealt with, and how the run ended must still be told
+            within(CLOSING_TIME + watchdog_time, device.close)
 
     def record(self) -> dict[str, Any]:
         """What a recording's manifest keeps of the open rig."""
@@ -125,15 +135,15 @@ class Rig:
 
     def read(self) -> list[Block]:
         """The samples of one cycle. Hand them to `check` next, and only then call `control`."""
-        if self._began is None:
-            self._began = time.monotonic()
+        if self._began is None:  # on Windows, time.monotonic may tick only every 16 ms
+            self._began = time.perf_counter()
             for place, device in enumerate(self._reading_order):
-                device.start(time.monotonic() - self._began if place and not self.free_running else 0.0)
+                device.start(time.perf_counter() - self._began if place and not self.free_running else 0.0)
         before = self.sample_time
         if self._timekeeper is None:
             period = 1 / self.spec.control_rate
-            time.sleep(period - (time.monotonic() - self._began) % period)
-            self.sample_time = time.monotonic() - self._began
+            time.sleep(period - (time.perf_counter() - self._began) % period)
+            self.sample_time = time.perf_counter() - self._began
         blocks = []
         for device in self._reading_order:
             for block in device.read(self.sample_time):
@@ -155,6 +165,13 @@ class Rig:
                 if not (self.parked and self.spec.contacts[name].opens_at_rest):
                     self._interlock.trip(f'The contact "{name}" is open.')
         self._interlock.check(blocks)
+
+    def forget_trip(self) -> None:
+        """So that a rig which is only watched can show its next fault. One that drives stays tripped."""
+        if not self.driving and not self._armed:
+            self._interlock.tripped = None
+            for device in self._reading_order:
+                device.trouble = None
 
     def control(self) -> None:
         self._interlock.check(())
@@ -192,8 +209,3 @@ class Rig:
             self.values[channel.name] = mean
             if channel.role:
                 self.readings[channel.role] = mean
-
-
-def _close(device: Device, time_limit: float) -> None:
-    with suppress(Exception):  # the outputs have been dealt with, and how the run ended must still be told
-        within(time_limit, device.close)

@@ -20,7 +20,7 @@ class Interlock:
         self._spec = spec
         self._names = {stream.name: [channel.name for channel in stream.channels] for stream in streams}
         self._bounds = {
-            stream: np.clip([spec.bounds(name) for name in names], -_LARGEST, _LARGEST).T[:, :, None]
+            stream: np.clip([spec.trip_bounds(name) for name in names], -_LARGEST, _LARGEST).T[:, :, None]
             for stream, names in self._names.items()
         }
         self._restless = {
@@ -58,7 +58,7 @@ class Interlock:
         if not np.isfinite(value):
             return f'The input "{name}" gave no number. Check its sensor and wiring.'
         kind = self._spec.inputs[name].kind
-        low, high = self._spec.bounds(name)
+        low, high = self._spec.trip_bounds(name)
         limit = Quantity(high if value > high else low, kind)
         return f'The input "{name}" read {Quantity(value, kind)}, beyond its limit of {limit}.'
 

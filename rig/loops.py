@@ -57,7 +57,8 @@ class Loops:
             shares |= demands
             driven.update(demands)
         for name, enabled in self._enabling.items():
-            shares[name] = float(not driven.isdisjoint(enabled))
+            if not driven.isdisjoint(enabled):
+                shares[name] = 1.0
         return {
             name: output.value_at(shares[name]) if name in shares else output.safe
             for name, output in self._spec.outputs.items()

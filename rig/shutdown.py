@@ -27,6 +27,10 @@ def within(seconds: float, action: Callable[[], object]) -> None:
     outcome.result()
 
 
+def not_known_to_be_safe(output: str, cause: str = "") -> str:
+    return f'The output "{output}" is NOT KNOWN TO BE SAFE{": " if cause else ""}{cause.rstrip(".")}.'
+
+
 def make_outputs_safe(outputs: Mapping[str, OutputSpec], devices: Mapping[str, Device]) -> list[str]:
     """In order, each within its time limit. Returns the failures; neither they nor Ctrl-C stop the rest."""
     failures = []
@@ -41,7 +45,7 @@ def make_outputs_safe(outputs: Mapping[str, OutputSpec], devices: Mapping[str, D
                 else:
                     within(output.time_limit, partial(device.make_safe, name))
             except Exception as error:
-                failures.append(f'The output "{name}" is NOT KNOWN TO BE SAFE: {str(error).rstrip(".")}.')
+                failures.append(not_known_to_be_safe(name, str(error)))
             del waiting[0]
         except KeyboardInterrupt:
             continue

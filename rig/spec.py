@@ -27,6 +27,7 @@ from rig.tables import (
 )
 
 Wired = TypeVar("Wired", bound=ChannelSpec)
+_SIGNED = (Role.SPEED, Role.SLIDING_SPEED, Role.NORMAL_FORCE, Role.FRICTION_FORCE, Role.TORQUE)
 
 
 class RigSpec(TomlTable):
@@ -123,6 +124,8 @@ class RigSpec(TomlTable):
         for name, output in self.outputs.items():
             for enabled in output.enables:
                 _require(enabled, self.outputs, f"outputs.{name}.enables", "output")
+                if self.outputs[enabled].enables:
+                    raise InputError(f'outputs.{name}.enables: list the outputs that "{enabled}" enables.')
             if output.enables and output.safe != output.range[0]:
                 raise InputError(f"outputs.{name}: it enables others, so its safe value must be off.")
         for name in self.without_watchdog:
@@ -146,7 +149,7 @@ class RigSpec(TomlTable):
         return next((name for name, channel in self.inputs.items() if channel.role is role), None)
 
     def bounds(self, name: str) -> tuple[float, float]:
-        """An input's limits in SI."""
+        """An input's limits in SI, as the file states them."""
         if name not in self._bounds:
             limit, kind = self.limits.get(name, LimitSpec()), self.inputs[name].kind
             try:
@@ -155,6 +158,12 @@ class RigSpec(TomlTable):
             except InputError as error:
                 raise InputError(f"limits.{name}: {error}") from error
         return self._bounds[name]
+
+    def trip_bounds(self, name: str) -> tuple[float, float]:
+        """The same, but a `max` alone holds both ways where a sensor may be wired or loaded backwards."""
+        low, high = self.bounds(name)
+        is_mirrored = low == -math.inf and high > 0 and self.inputs[name].role in _SIGNED
+        return -high if is_mirrored else low, high
 
     @cached_property
     def _bounds(self) -> dict[str, tuple[float, float]]:

@@ -1,17 +1,16 @@
-"""Looking a rig over without moving anything, and freeing one that a crash left behind."""
+"""Looking a rig over without moving anything."""
 
 import math
 import time
 from collections.abc import Generator, Mapping, Sequence
-from contextlib import closing
 from dataclasses import dataclass
 
 from labstore.recording.format import Stream
 from rig.bench import Rig
 from rig.device import Identity, RigFaultError
-from rig.locks import lock_devices
 
 LOOK = 0.25  # s between two surveys
+LINGER = 3.0  # s for which a problem is still shown, since a slow input repeats it only now and then
 
 
 @dataclass(frozen=True)
@@ -27,13 +26,17 @@ def surveys(rig: Rig, seconds: float = 1.0) -> Generator[Survey, None, None]:
     """Samples for that long, and until every input has given a value or tripped. No output is touched."""
     with rig:
         identities = {name: device.identity for name, device in rig.devices.items()}
-        rig.parked, problem, due = True, None, 0.0
+        rig.parked = True
+        problem, problem_time, due = None, 0.0, 0.0
         while True:
             blocks = rig.read()
             try:
                 rig.check(blocks)
             except RigFaultError as error:
-                problem = str(error)
+                problem, problem_time = str(error), rig.time
+                rig.forget_trip()
+            if rig.time - problem_time > LINGER:
+                problem = None
             is_last = rig.time >= seconds and (problem is not None or len(rig.values) == len(rig.spec.inputs))
             if is_last or time.monotonic() >= due:
                 due = time.monotonic() + LOOK
@@ -46,14 +49,3 @@ def surveys(rig: Rig, seconds: float = 1.0) -> Generator[Survey, None, None]:
 
 def survey(rig: Rig, seconds: float = 1.0) -> Survey:
     return list(surveys(rig, seconds))[-1]
-
-
-def reset(rig: Rig) -> None:
-    """Reset each device, whoever was using it, and put every output at its safe value."""
-    with lock_devices(rig.spec):
-        for device in rig.devices.values():
-            with closing(device):
-                device.reset()
-    rig.driving = True
-    with rig:
-        rig.arm()

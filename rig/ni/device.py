@@ -65,9 +65,9 @@ class NiDevice(Device):
             if self._contacts:
                 self._contact_task.start()
             self._contacts_read_at = -math.inf
-            began = time.monotonic()
+            began = time.perf_counter()
             for group in self._groups:  # each clock starts when it is told to
-                group.start(now if group is self._groups[0] else now + time.monotonic() - began)
+                group.start(now if group is self._groups[0] else now + time.perf_counter() - began)
 
     def read(self, now: float) -> Sequence[Block]:
         blocks: list[Block] = []
@@ -78,7 +78,7 @@ class NiDevice(Device):
                     now = float(blocks[0].time[-1])
                 elif block := group.poll(now):
                     blocks.append(block)
-                self.trouble = self.trouble or group.trouble
+                self.trouble, group.trouble = self.trouble or group.trouble, None
             if self._contacts and now - self._contacts_read_at >= CONTACT_INTERVAL:
                 self._contacts_read_at = now
                 self._read_contacts()

@@ -87,11 +87,11 @@ class ClockedInputs:
             task.start()
         self._task.start()
         self._first_time = now + (self._averaged - 1) / 2 / self._clock_rate
-        self._heard_at = time.monotonic()
+        self._heard_at = time.perf_counter()
 
     def wait_for(self, count: int) -> Block:
         """At least `count` samples, and any backlog with them."""
-        now, waiting = time.monotonic(), 0
+        now, waiting = time.perf_counter(), 0
         is_late, self._heard_at = now - self._heard_at > 1.5 * count / self.rate, now
         self._reads_unchecked += 1
         if is_late or self._reads_unchecked >= BACKLOG_CHECKS:  # asking costs as much as a read
@@ -103,9 +103,9 @@ class ClockedInputs:
         if now < self._first_time + self._taken / self.rate:
             return None
         if count := self._waiting():
-            self._heard_at = time.monotonic()
+            self._heard_at = time.perf_counter()
             return self._read(count)
-        if time.monotonic() - self._heard_at > (limit := 3 / self.rate + self._connection.spec.timeout):
+        if time.perf_counter() - self._heard_at > (limit := 3 / self.rate + self._connection.spec.timeout):
             self.trouble = f'The input "{self._analog[0]}" is stale: no sample has come for {limit:.1f} s.'
         return None
 

@@ -58,11 +58,11 @@ class VisaDevice(Device):
 
     def start(self, now: float) -> None:
         if self._inputs or self._outputs:  # a balance may be off until it is needed
-            self._next_poll = self._heard_at = time.monotonic()
+            self._next_poll = self._heard_at = time.perf_counter()
             self._jobs.put(lambda: None)
 
     def read(self, now: float) -> Sequence[Block]:
-        wall = time.monotonic()
+        wall = time.perf_counter()
         if wall - self._heard_at > self._spec.freshness:
             self._report(
                 f'The values of the instrument "{self._name}" are stale: '
@@ -84,7 +84,7 @@ class VisaDevice(Device):
         return [Block(self._name, times, np.array(values))]
 
     def write(self, outputs: Mapping[str, float]) -> None:
-        self._controlled_at = time.monotonic()
+        self._controlled_at = time.perf_counter()
         if not self._retired and outputs != self._wanted:
             self._live.update(outputs)
             self._wanted = dict(outputs)
@@ -147,13 +147,17 @@ class VisaDevice(Device):
         watchdog = self._spec.watchdog
         longest = watchdog.time / FEEDS if watchdog else 0.5
         return (
-            longest if self._must_keep_quiet() else min(max(self._next_poll - time.monotonic(), 0.0), longest)
+            longest
+            if self._must_keep_quiet()
+            else min(max(self._next_poll - time.perf_counter(), 0.0), longest)
         )
 
     def _must_keep_quiet(self) -> bool:
         """Any message may feed the watchdog, so none is sent for a control cycle that has stopped."""
         watchdog = self._spec.watchdog
-        stopped = bool(watchdog and self._live and time.monotonic() - self._controlled_at > watchdog.time / 2)
+        stopped = bool(
+            watchdog and self._live and time.perf_counter() - self._controlled_at > watchdog.time / 2
+        )
         return stopped or bool(self.trouble and self._live)
 
     def _routine(self) -> None:
@@ -163,8 +167,8 @@ class VisaDevice(Device):
             if command != self._sent.get(name) and not self._retired:
                 self._session.tell(command)
                 self._sent[name] = command
-        if time.monotonic() >= self._next_poll:
-            self._next_poll = max(self._next_poll + 1 / self._spec.poll_rate, time.monotonic())
+        if time.perf_counter() >= self._next_poll:
+            self._next_poll = max(self._next_poll + 1 / self._spec.poll_rate, time.perf_counter())
             try:
                 self._poll()
             except NoAnswerError as error:
@@ -174,7 +178,7 @@ class VisaDevice(Device):
         watchdog = self._spec.watchdog
         if not watchdog or not self._guarding:
             return
-        now = time.monotonic()
+        now = time.perf_counter()
         if now - self._fed_at > watchdog.time:
             raise WatchdogExpiredError(self._name)
         if now - self._fed_at > watchdog.time / FEEDS:
@@ -186,23 +190,23 @@ class VisaDevice(Device):
                 self._fed_at = now
             except NoAnswerError as error:
                 self._silence = str(error)
-                if time.monotonic() - self._fed_at > watchdog.time:
+                if time.perf_counter() - self._fed_at > watchdog.time:
                     self._guarding = False
                     raise
 
     def _poll(self) -> None:
-        began, replies = time.monotonic(), []
+        began, replies = time.perf_counter(), []
         for channel in self._inputs.values():
             if self._retired:  # a safe value may be waiting for its turn
                 return
             replies.append(self._session.number(channel.query, channel.pattern))
         if replies:
-            self._samples.append(((began + time.monotonic()) / 2, replies))
+            self._samples.append(((began + time.perf_counter()) / 2, replies))
         elif not self._spec.error_query:
             self._session.ask(self._spec.identify)
         if errors := self._session.errors():
             self._report(f'The instrument "{self._name}" reports an error: {"; ".join(errors)}.')
-        self._heard_at = time.monotonic()
+        self._heard_at = time.perf_counter()
 
     def _identify(self) -> None:
         reply = self._session.ask(self._spec.identify)
@@ -222,7 +226,7 @@ class VisaDevice(Device):
             with suppress(RigFaultError):  # some take no command before their setup
                 self._session.tell(output.command_for(output.safe))
         for command in (*self._spec.setup, *(watchdog.start if watchdog else ())):
-            self._fed_at = time.monotonic()
+            self._fed_at = time.perf_counter()
             self._session.tell(command)
         self._guarding = watchdog is not None
 

@@ -40,8 +40,9 @@ class Session:
     def number(self, query: str, pattern: str | None = None) -> float:
         reply = self.ask(query)
         found = re.search(pattern or r"^(.*)$", reply)
+        text = (found[1] or "") if found else ""
         try:
-            number = float({"ON": 1, "OFF": 0}.get(found[1].upper(), found[1]) if found else "")
+            number = float({"ON": 1, "OFF": 0}.get(text.upper(), text))
         except ValueError:
             self._hang_up()  # the replies may be out of step
             raise NoAnswerError(
@@ -61,7 +62,7 @@ class Session:
         found: list[str] = []
         for _ in range(LONGEST_QUEUE if self._spec.error_query else 0):
             entry = self.ask(self._spec.error_query)
-            code = re.match(r"[-+]?\d+(?=\s*(,|$))", entry)
+            code = re.match(r"[-+]?\d+(?=[\s,]|$)", entry)
             if code and int(code[0]) == 0:
                 break
             if not code or int(code[0]) not in _QUERY_ERRORS:

@@ -21,7 +21,17 @@ _GAUGED = (kinds.LENGTH, kinds.MASS, kinds.TEMPERATURE, kinds.FORCE, kinds.TORQU
 def _one_line(command: str) -> str:
     if "\n" in command or "\r" in command:
         raise InputError("a command is one line. Its end is added for you: see the key termination.")
+    if foreign := [character for character in command if ord(character) > 255]:
+        raise InputError(f'an instrument cannot be sent the character "{foreign[0]}". Type the command anew.')
     return command
+
+
+def _termination(end: str) -> str:
+    if not end.isascii() or end[-1] in end[:-1]:  # PyVISA reads up to its last character
+        raise InputError('the last character may come only once, as in "\\r\\n".')
+    if "\\" in end:
+        raise InputError('write it in double quotes, as in "\\r\\n", so that it holds no backslash.')
+    return end
 
 
 def _one_group(pattern: str) -> str:
@@ -48,7 +58,7 @@ class InstrumentWatchdog(TomlTable):
 class VisaSpec(DeviceSpec):
     resource: str
     library: str = ""  # PyVISA's choice: an installed VISA, or else its own
-    termination: str = Field(default="\n", min_length=1)
+    termination: Annotated[str, Field(min_length=1), AfterValidator(_termination)] = "\n"
     baud_rate: int | None = Field(default=None, gt=0)
     timeout: Duration = Field(default=0.5, gt=0)
     poll_rate: Frequency = Field(default=2.0, gt=0)

@@ -74,3 +74,35 @@ def test_a_mistake_in_a_rig_file_is_named(tmp_path, old, new, complaint):
     (tmp_path / "rig.toml").write_text(text.replace(old, new), encoding="utf-8")
     with pytest.raises(InputError, match=complaint):
         load_rig(str(tmp_path / "rig.toml"))
+
+
+@pytest.mark.parametrize("channel", [0, 1, 2], ids=["speed", "load", "friction"])
+def test_a_sensor_that_is_wired_backwards_trips_at_its_max(channel):
+    values = np.ones((5, 3))
+    values[channel] = -1000
+    with load_rig("sim:chase") as rig, pytest.raises(RigFaultError, match="beyond its limit of -"):
+        rig.check([Block("machine", np.arange(3.0), values)])
+
+
+def test_a_rig_that_drives_never_forgets_a_trip():
+    with load_rig("sim:chase") as rig:
+        rig.arm()
+        with pytest.raises(RigFaultError):
+            rig.check([Block("machine", np.arange(3.0), np.full((5, 3), math.nan))])
+        rig.forget_trip()
+        with pytest.raises(RigFaultError, match="gave no number"):
+            rig.control()
+
+
+def test_a_blower_that_must_run_with_the_heater_can_also_run_alone(tmp_path):
+    text = rig_file("sim:chase").read_text(encoding="utf-8").replace('cooler = "blower", ', "")
+    text = text.replace(
+        'blower = { device = "machine",', 'blower = { enables = ["heater"], device = "machine",'
+    )
+    (tmp_path / "rig.toml").write_text(text, encoding="utf-8")
+    with load_rig(str(tmp_path / "rig.toml")) as rig:
+        for heater, blower, blows in ((True, False, 1), (False, True, 1), (False, False, 0)):
+            rig.switch("heater", heater)
+            rig.switch("blower", blower)
+            cycle(rig, 0.1)
+            assert rig.outputs["blower"] == blows

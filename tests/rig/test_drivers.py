@@ -3,7 +3,8 @@
 import math
 import re
 import threading
-from itertools import pairwise
+from contextlib import closing
+from itertools import islice, pairwise
 
 import numpy as np
 import pytest
@@ -17,6 +18,7 @@ from rig.emulator.daqmx import Service
 from rig.emulator.server import Emulator
 from rig.loading import load_rig
 from rig.ni.device import NiDevice
+from rig.survey import surveys
 from rig.visa.session import NoAnswerError, Session
 from tests.commands import call, wait_until
 from tests.rig.benches import cycle, wiring
@@ -252,6 +254,29 @@ def test_reset_frees_a_chassis_that_another_program_left(bench):
     emulated.chassis.expired = True
     assert call("rig", "check", emulated.file).status == 3
     assert (call("rig", "reset", emulated.file).status, emulated.chassis.expired) == (0, False)
+
+
+@pytest.mark.parametrize(("lost", "status"), [("daq", 3), ("balance", 0)])
+def test_reset_switches_a_heater_off_although_another_device_is_lost(bench, lost, status):
+    emulated = bench()
+    emulated.plant.set_levels({"heater": 120.0})
+    emulated.inject(f"lost {lost}")
+    done = call("rig", "reset", emulated.file)
+    assert (done.status, emulated.plant.levels["heater"]) == (status, 0)
+    assert ('"motor" is NOT KNOWN TO BE SAFE' in done.err, '"heater"' in done.err) == (bool(status), False)
+
+
+def test_a_watched_rig_names_one_fault_after_another(bench, monkeypatch):
+    monkeypatch.setattr("rig.survey.LOOK", 0)
+    emulated = bench(wiring(timeout=30), speed=math.inf)
+    with closing(surveys(emulated.rig(driving=False), math.inf)) as coming:
+        for fault, told in (
+            ("open temperature", "thermocouple"),
+            ("open normal_force", "signal"),
+            ("", "None"),
+        ):
+            emulated.inject(fault)
+            assert any(told in str(seen.problem) for seen in islice(coming, 200))
 
 
 def test_one_process_to_a_rig(bench):

@@ -65,7 +65,7 @@ def _parts(spec: RigSpec, seen: Survey, system: UnitSystem) -> Iterator[Renderab
         (
             c.name,
             f"{stream.rate_hz:.5g} Hz",
-            *(shown(c.name, v) for v in (seen.values.get(c.name, math.nan), *spec.bounds(c.name))),
+            *(shown(c.name, v) for v in (seen.values.get(c.name, math.nan), *spec.trip_bounds(c.name))),
         )
         for stream in seen.streams
         for c in stream.channels

@@ -25,7 +25,10 @@ def example(
     from ui.cli.terminal import print_json
 
     text = examples.example(machine)
-    print_json({"machine": machine, "file": text}) if json else print(text, end="")
+    if json:
+        print_json({"machine": machine, "file": text})
+    else:
+        print(text, end="")
 
 
 @rig.command()
@@ -35,7 +38,7 @@ def check(
     units: options.Units = None,
     json: options.Json = False,
 ) -> None:
-    """Connect, and show each device's identity, real sample rates and live values. Nothing is moved."""
+    """Show a rig's devices, sample rates and live values. Nothing is moved."""
     from rig.loading import load_rig
     from rig.survey import survey, surveys
     from ui.cli.survey import print_survey, survey_document, watch_surveys
@@ -50,22 +53,31 @@ def check(
                 watch_surveys(bench.spec, surveys(bench, math.inf), system)
             return
         seen = survey(bench)
-    print_json(survey_document(bench.spec, seen)) if json else print_survey(bench.spec, seen, system)
+    if json:
+        print_json(survey_document(bench.spec, seen))
+    else:
+        print_survey(bench.spec, seen, system)
     if seen.problem:
         raise typer.Exit(options.RUN_NOT_COMPLETE)
 
 
 @rig.command()
 def reset(file: RigFile, json: options.Json = False) -> None:
-    """Reset the devices, whichever program holds them, and put every output at its safe value."""
-    from rig import survey
+    """Put every output at its safe value. It resets the devices, whichever program holds them."""
+    from rig import resetting
     from rig.loading import load_rig
     from ui.cli.terminal import print_json, say
 
     bench = load_rig(file)
-    with _faults_as_exit():
-        survey.reset(bench)
-    print_json({"rig": bench.spec.name, "safe": True}) if json else say("Every output is at its safe value.")
+    failures = resetting.reset(bench)
+    for failure in failures:
+        say(failure, style="red", stderr=True)
+    if json:
+        print_json({"rig": bench.spec.name, "safe": not failures})
+    elif not failures:
+        say("Every output is at its safe value.")
+    if failures:
+        raise typer.Exit(options.RUN_NOT_COMPLETE)
 
 
 @contextmanager
