@@ -175,7 +175,14 @@ def _peak(values: Floats, rows: slice, smoothing: int, beyond: float) -> float:
     """The highest smoothed value from the first of these rows to lock-up, `beyond` steps after the last.
 
     A moving mean falls short of a peak at the very end, so a curve through the last rows counts too.
+    A curve overshoots a ripple, so it may not pass the highest of those rows by more than the last step.
     """
     smoothing = min(smoothing, rows.stop - rows.start)
     window = values[max(rows.start - smoothing // 2, 0) : rows.stop]
-    return max(highest_mean(window, smoothing), end_of_curve(window[-smoothing:], beyond))
+    last = window[-smoothing:]
+    smoothed, at_end = highest_mean(window, smoothing), end_of_curve(last, beyond)
+    if not at_end > smoothed:
+        return smoothed
+    samples = last.tolist()
+    rise = max(samples[-1] - samples[-2], 0.0) if smoothing > 1 else 0.0
+    return max(smoothed, min(at_end, max(samples) + beyond * rise))
