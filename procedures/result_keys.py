@@ -32,13 +32,10 @@ _UNITS: Mapping[str, tuple[Kind, str]] = {
     "degF": (kinds.TEMPERATURE, "degF"),
     "rpm": (kinds.ROTATION, "rpm"),
     "percent": (kinds.PERCENT, "%"),
-    "rad_s": (kinds.ROTATION, "rad/s"),
     "rad_per_s": (kinds.ROTATION, "rad/s"),
-    "m_s": (kinds.VELOCITY, "m/s"),
     "m_per_s": (kinds.VELOCITY, "m/s"),
-    "m_s2": (kinds.ACCELERATION, "m/s^2"),
     "m_per_s2": (kinds.ACCELERATION, "m/s^2"),
-    "kg_m2": (kinds.INERTIA, "kg*m^2"),
+    "kgm2": (kinds.INERTIA, "kg*m^2"),
 }
 _ESTIMATE = ("value", "low", "high")  # they take the unit of the key that holds them
 _LONG_LENGTHS = ("distance", "run_in")

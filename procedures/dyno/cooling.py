@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import StrEnum
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -12,17 +13,29 @@ from labstore.roles import Role
 from labstore.units import Floats
 from procedures.dyno.readings import SOAK_TIME, Braking
 from procedures.dyno.traces import Traces
+from procedures.studies.prediction import ROOM_TEMPERATURE
 
 SHORTEST, FEWEST_SAMPLES, LEAST_FALL = 10.0, 8, 5.0  # s, samples and K
-LARGEST_ERROR = 0.1  # the time constant's standard error, as a share of it
+LARGEST_ERROR = 0.05  # the time constant's standard error, as a share of it
+LARGEST_FREE_ERROR = 0.015  # where the air's temperature is fitted too, which magnifies any misfit
+ROOM_SPREAD = 5.0  # K by which the air may differ from the usual room's
 MOST_SAMPLES = 2000
+
+
+class Ambient(StrEnum):
+    """Where the air's temperature came from."""
+
+    KNOWN = "known"
+    FITTED = "fitted"
+    ASSUMED = "assumed"
 
 
 @dataclass(frozen=True, eq=False)
 class Cooling:
     time_constant: float
+    error: float  # its standard error, as a share of it
     ambient: float
-    ambient_is_fitted: bool
+    ambient_is: Ambient
     time: Floats
     measured: Floats
     fitted: Floats
@@ -55,6 +68,17 @@ def fit_cooling(time: Floats, temperature: Floats, ambient: float | None) -> Coo
     """
     known = np.isfinite(temperature)
     time, temperature = time[known], temperature[known]
+    fit = _fit(time, temperature, ambient)
+    if fit and fit.error < (LARGEST_FREE_ERROR if ambient is None else LARGEST_ERROR):
+        return fit
+    # A short stretch of the curve is all but straight. Of a hot brake, the room's temperature matters little.
+    if ambient is None and (fit := _fit(time, temperature, ROOM_TEMPERATURE)):
+        error = math.hypot(fit.error, ROOM_SPREAD / (fit.fitted.mean() - ROOM_TEMPERATURE))
+        return replace(fit, error=error, ambient_is=Ambient.ASSUMED) if error < LARGEST_ERROR else None
+    return None
+
+
+def _fit(time: Floats, temperature: Floats, ambient: float | None) -> Cooling | None:
     share = (time - time[0]) / (time[-1] - time[0])
 
     def curve(x: Floats) -> Floats:
@@ -70,9 +94,14 @@ def fit_cooling(time: Floats, temperature: Floats, ambient: float | None) -> Coo
     variance = 2 * fit.cost / (len(time) - len(start))
     scatter = np.linalg.pinv(np.asarray(fit.jac))[1]
     excess, decays = fit.x[:2]
-    if not fit.success or excess <= 0 or math.sqrt(variance * (scatter @ scatter)) >= LARGEST_ERROR * decays:
+    if not fit.success or excess <= 0 or decays <= 0:
         return None
-    air = float(fit.x[2]) if ambient is None else ambient
     return Cooling(
-        float((time[-1] - time[0]) / decays), air, ambient is None, time, temperature, curve(fit.x)
+        time_constant=float((time[-1] - time[0]) / decays),
+        error=math.sqrt(variance * (scatter @ scatter)) / decays,
+        ambient=float(fit.x[2]) if ambient is None else ambient,
+        ambient_is=Ambient.FITTED if ambient is None else Ambient.KNOWN,
+        time=time,
+        measured=temperature,
+        fitted=curve(fit.x),
     )

@@ -112,9 +112,12 @@ def cooling_chart(cooling: Cooling) -> Chart:
         Series("Fitted", *thinned(cooling.time, cooling.fitted, 200), Style.DASHED, 7),
     ]
     caption = (
-        *("Newton's law of cooling gives a time constant of ", Quantity(cooling.time_constant, TIME)),
-        *(f", toward a {'fitted' if cooling.ambient_is_fitted else 'measured'} ambient temperature of ",),
-        *(Quantity(cooling.ambient, TEMPERATURE), ". It holds for the air and the speed of this pause only."),
+        ("Newton's law of cooling gives a time constant of ", Quantity(cooling.time_constant, TIME)),
+        (
+            f", toward the {cooling.ambient_is} ambient temperature of ",
+            Quantity(cooling.ambient, TEMPERATURE),
+        ),
+        ". It holds for the air and the speed of this pause only.",
     )
     return Chart("Cooling", Scale("Time", TIME), HEAT, series, caption=caption)
 

@@ -20,7 +20,7 @@ from procedures.dyno.readings import Braking, mu_in
 from procedures.dyno.rows import application_row, in_sections, known, quantity, statistic
 from procedures.dyno.series import read_source, reading_method, record_warnings
 from procedures.dyno.studies import fade_cycle, shared_studies
-from procedures.dyno.traces import Traces
+from procedures.dyno.traces import Traces, source_warnings
 from procedures.findings import Findings
 from procedures.procedure import Plan, Procedure
 from procedures.steps.stop_target import LINE_PRESSURE
@@ -67,7 +67,7 @@ def evaluate_r90(source: Source, plan: Plan[R90Parameters]) -> Findings:
     applications, is_labelled = in_cycles(found, p)
     applications = without_warm_ups(applications, p)
     tested = [application for application in applications if application.section]
-    warnings: list[Phrase] = [*traces.warnings, *record_warnings(traces, tested)]
+    warnings: list[Phrase] = [*source_warnings(traces), *record_warnings(traces, tested)]
     if tested and not is_labelled:
         warnings.append("The log has no cycle labels that are known. Cycles were found from the pauses.")
     pressure = p.pressure.value

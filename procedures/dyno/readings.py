@@ -1,6 +1,7 @@
 """The figures of one application of the brake."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -16,6 +17,7 @@ CRAWL, CRAWL_SHARE = 3.0, 0.03  # rad/s, and a share of the record's highest spe
 LEAST_SLOWING = 0.007  # of the initial speed, from each third of a stop to the next
 LEAST_FORCE_SHARE = 0.25  # of the window's median; below it, as in an anti-lock dump, mu is mostly noise
 FEWEST_TO_INTEGRATE = 60  # samples; with fewer, where the edges fall between two of them shows in the energy
+EDGE_TIME = 0.5  # s at either end of a window, in which one channel may lag behind another
 SOAK_TIME = 5.0  # s after the end, in which the thermocouple may still rise
 
 
@@ -191,15 +193,29 @@ def _with_neighbours(time: Floats, rows: slice) -> slice:
 
 def _window(traces: Traces, rows: slice, initial_speed: float, p: ReadingParameters) -> slice:
     """Either the effort or the torque is held steady, and the log need not say which."""
-    time, steady = traces.time[rows], np.zeros(rows.stop - rows.start, dtype=bool)
-    for values in (traces.effort[rows], *(() if traces.torque_is_derived else (traces.torque[rows],))):
-        steady |= values >= p.steady_share.value * np.median(values)
+    time, share = traces.time[rows], p.steady_share.value
+    channels = [traces.effort[rows], *(() if traces.torque_is_derived else (traces.torque[rows],))]
+    steady = np.any([values >= share * np.median(values) for values in channels], axis=0)
     steady &= traces.speed[rows] >= p.slowest_share.value * initial_speed
-    held = time[steady] if steady.any() else time
-    margin = max(SLOPE_SPAN, sample_interval(time)) if traces.torque_is_derived else 0.0
-    margin = min(margin, (held[-1] - held[0]) / 3)
-    inner = between(time, held[0] + margin, held[-1] - margin)
+    opens, closes = (time[steady] if steady.any() else time)[[0, -1]]
+    if traces.torque_is_derived:
+        margin = min(max(SLOPE_SPAN, sample_interval(time)), (closes - opens) / 3)
+        opens, closes = opens + margin, closes - margin
+    else:
+        reach = min(EDGE_TIME, (closes - opens) / 2)
+        opens = _all_on(time, channels, between(time, opens, opens + reach), share)[0]
+        closes = _all_on(time, channels, between(time, closes - reach, closes), share)[-1]
+    inner = between(time, opens, closes)
     return slice(rows.start + inner.start, rows.start + max(inner.stop, inner.start + 1))
+
+
+def _all_on(time: Floats, channels: Sequence[Floats], edge: slice, share: float) -> Floats:
+    """The times at one edge of a window at which each channel is near its level there.
+
+    The torque lags the pressure, so until both are on, and once either is off, their ratio is no mu.
+    """
+    is_off = np.any([values[edge] < share * np.median(values[edge]) for values in channels], axis=0)
+    return time[edge] if is_off.all() else time[edge][~is_off]
 
 
 def _weights(time: Floats) -> Floats:

@@ -14,12 +14,12 @@ from labstore.roles import Role
 from labstore.source import Source
 from labstore.units import Quantity
 from procedures.dyno.audit import Audit, audit_stops, impossible_friction
-from procedures.dyno.cooling import Cooling, cooling_of
+from procedures.dyno.cooling import Ambient, Cooling, cooling_of
 from procedures.dyno.matching import Matching
 from procedures.dyno.parameters import ReadingParameters, StopParameters
 from procedures.dyno.readings import FEWEST_TO_INTEGRATE, Braking, Motion, read_applications
 from procedures.dyno.rows import column, known, quantity, statistic, stop_row, total
-from procedures.dyno.traces import Traces, load_traces
+from procedures.dyno.traces import Traces, load_traces, source_warnings
 from procedures.findings import Findings
 
 LARGEST_OFFSET = 0.02  # of the lightest application, before a reading with the brake off is warned of
@@ -40,28 +40,16 @@ def read_source(source: Source, p: ReadingParameters) -> tuple[Traces, list[Brak
 
 
 def reading_method(p: ReadingParameters) -> list[Phrase]:
+    edge, steady, slowest = (p.texts[name] for name in ("edge_share", "steady_share", "slowest_share"))
     return [
-        (
-            "Each channel is read through a running median of five samples, and speed and torque without "
-            "their signs. An application lasts while the shaft turns and the pressure (failing that, the "
-            "load, the torque or the deceleration) is above ",
-            *(
-                p.texts["edge_share"],
-                " of its level. Its window runs from the first to the last moment at which ",
-            ),
-            *(
-                "either that or the torque is at ",
-                p.texts["steady_share"],
-                " of its median, and the speed above ",
-            ),
-            *(p.texts["slowest_share"], " of the initial one."),
-        ),
-        (
-            "Mu is worked out sample by sample from the torque and the actuator's force, by the brake's "
-            "model. Its means are taken over the window, and so are its lowest and highest values, after a ",
-            *("moving mean of ", p.extremes_window, ". Energy is torque times speed, integrated over the "),
-            "whole application.",
-        ),
+        "Each channel is read through a running median of five samples, and speed and torque without their "
+        "signs. An application lasts while the shaft turns and the pressure (failing that, the load, the "
+        f"torque or the deceleration) is above {edge} of its level. Its window runs from when both that and "
+        f"the torque have risen to {steady} of their levels until either falls away, or the speed falls to "
+        f"{slowest} of the initial one.",
+        "Mu is worked out sample by sample from the torque and the actuator's force, by the brake's model. "
+        "Its means are taken over the window, and so are its lowest and highest values, after a moving mean "
+        f"of {p.texts['extremes_window']}. Energy is torque times speed, integrated over the application.",
     ]
 
 
@@ -119,7 +107,7 @@ def series_findings(series: StopSeries, p: StopParameters) -> Findings:
         "total_energy_J": total([a for a in series.applications if a.motion is not Motion.CRAWL], "energy"),
         "peak_temperature_degC": statistic(np.max, series.applications, "peak_temperature"),
         "cooling_time_constant_s": series.cooling.time_constant if series.cooling else None,
-        "measured_inertia_kg_m2": inertia,
+        "measured_inertia_kgm2": inertia,
     }
     warm_ups = sum(kind == "warm_up" for kind, _ in series.others)
     return Findings(
@@ -135,10 +123,11 @@ def series_findings(series: StopSeries, p: StopParameters) -> Findings:
         audited=series.audit.is_whole,
         deviations=series.audit.deviations,
         warnings=[
-            *traces.warnings,
+            *source_warnings(traces),
             *series.audit.warnings,
             *record_warnings(traces, stops),
             *_drag_warning(series),
+            *_cooling_warning(series.cooling),
             *_inertia_warning(inertia, traces.setup.inertia, p.inertia_tolerance),
         ],
         method=[*reading_method(p), STOP_METHOD],
@@ -165,6 +154,7 @@ def record_warnings(traces: Traces, applications: Sequence[Braking]) -> Iterator
         least = statistic(np.min, applications, role)
         if least and role in logged and role not in traces.setup.constants:
             off = logged[role][idle][np.isfinite(logged[role][idle])]
+            off = off - (traces.torque_zero if role is Role.TORQUE else 0.0)
             if len(off) > 5 * len(applications) and abs(offset := np.median(off)) > LARGEST_OFFSET * least:
                 reads = Quantity(float(offset), role.kind)
                 yield f"With the brake off, the {role} reads ", reads, ". That offset was not subtracted."
@@ -178,6 +168,14 @@ def _drag_warning(series: StopSeries) -> Iterator[Phrase]:
             f"{count} not counted as a stop, because the speed did not fall; the first began at ",
             first,
             ".",
+        )
+
+
+def _cooling_warning(cooling: Cooling | None) -> Iterator[Phrase]:
+    if cooling and cooling.ambient_is is Ambient.ASSUMED:
+        yield (
+            ("The cooling time constant assumes air at ", Quantity(cooling.ambient, TEMPERATURE), ". "),
+            "If it was not, give ambient_temperature under [constants] in the setup file.",
         )
 
 

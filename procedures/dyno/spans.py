@@ -6,9 +6,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.events import runs_of, sample_interval
+from analysis.events import noise_of, runs_of, sample_interval
 from labstore.roles import Role
-from labstore.units import Floats
 from procedures.dyno.traces import Traces
 
 LEAST_SHARE = 0.02  # of the record's highest effort
@@ -18,11 +17,6 @@ REST_SHARE = 0.005  # of the record's highest speed
 LONGEST_DIP = 0.6  # s; the brake may be off so long within one application, as under anti-lock control
 LONGEST_HOLE = 10.0  # s without samples that one application may span
 SHORTEST, FEWEST_ROWS = 0.3, 3
-
-
-def noise_of(values: Floats) -> float:
-    """A standard deviation from the steps between rows, which slow changes and a few jumps leave alone."""
-    return float(np.median(np.abs(np.diff(values)))) / 0.954 if len(values) > 1 else 0.0
 
 
 def rest_speed(traces: Traces) -> float:

@@ -1,24 +1,25 @@
 """A dynamometer's log made ready for reading, from whichever channels the machine kept."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from analysis.events import sample_interval, without_spikes
+from analysis.events import loaded_threshold, sample_interval, without_spikes
 from analysis.models.brakes import Brake, brake_from
 from labstore.exhibits import Phrase
 from labstore.roles import Role
 from labstore.setupfile import Setup
 from labstore.signals import Signals
 from labstore.source import Data, Source
-from labstore.units import Floats
+from labstore.units import Floats, Quantity
 from procedures.sliding import without_gaps
 
 SLOPE_SPAN = 0.25  # s on either side, over which a deceleration is taken from the speed
 BRIDGED_TIME, BRIDGED_INTERVALS = 2.0, 3  # empty cells are bridged for the longer of these
 SLOW_INTERVAL = 0.4  # s between samples, from which a running median would cut the corners of the speed
+AT_REST, FEWEST_AT_REST = 0.3, 10  # rad/s, and samples that show the torque's zero
+OFF_SHARE, LEAST_ZERO = 0.03, 0.003  # of the usual effort and of the usual torque under braking
 _EFFORTS = (Role.PRESSURE, Role.NORMAL_FORCE, Role.TORQUE, Role.FRICTION_FORCE)
 _UNSIGNED = (Role.SPEED, Role.TORQUE, Role.FRICTION_FORCE)
 
@@ -37,9 +38,9 @@ class Traces:
     pressure: Floats
     force: Floats
     torque: Floats
+    torque_zero: float  # the sensor's offset, which was subtracted
     torque_is_derived: bool  # from the deceleration and the inertia
     temperature: Floats
-    warnings: Sequence[Phrase]
 
     @property
     def time(self) -> Floats:
@@ -62,9 +63,9 @@ def load_traces(source: Source) -> Traces:
     data = _load(source, has_brake=brake is not None)
     logged = data.signals
     role = next((r for r in _EFFORTS if _is_measured(logged, r, setup)), None)
-    channels = {
-        r: _bridged(logged.time, np.abs(v) if r in _UNSIGNED else v) for r, v in logged.channels.items()
-    }
+    zero = _torque_zero(logged, role) if _is_measured(logged, Role.TORQUE, setup) else 0.0
+    channels = {**logged.channels, Role.TORQUE: logged[Role.TORQUE] - zero} if zero else logged.channels
+    channels = {r: _bridged(logged.time, np.abs(v) if r in _UNSIGNED else v) for r, v in channels.items()}
     data = without_gaps(replace(data, signals=Signals(channels)), [Role.SPEED, *([role] if role else [])])
     signals = data.signals
     unknown = np.broadcast_to(np.nan, len(signals))
@@ -84,12 +85,41 @@ def load_traces(source: Source) -> Traces:
     slowing = deceleration(signals.time, speed) if derived or role is None else unknown
     if torque is None:
         torque = slowing * setup.inertia if setup.inertia else unknown
-    effort = smooth[role] if role else np.maximum(slowing, 0.0)
-    temperature = smooth.get(Role.TEMPERATURE, unknown)
-    traces = Traces(
-        logged, data, setup, brake, role, effort, speed, pressure, force, torque, derived, temperature, ()
+    return Traces(
+        logged=logged,
+        data=data,
+        setup=setup,
+        brake=brake,
+        effort_role=role,
+        effort=smooth[role] if role else np.maximum(slowing, 0.0),
+        speed=speed,
+        pressure=pressure,
+        force=force,
+        torque=torque,
+        torque_zero=zero,
+        torque_is_derived=derived,
+        temperature=smooth.get(Role.TEMPERATURE, unknown),
     )
-    return replace(traces, warnings=_what_is_lacking(traces))
+
+
+def _torque_zero(logged: Signals, effort_role: Role | None) -> float:
+    """What the torque reads at rest with the brake off, if that is clear of its noise and enough to matter.
+
+    While the shaft turns, a reading with the brake off may be the pads' true drag.
+    """
+    if effort_role not in (Role.PRESSURE, Role.NORMAL_FORCE):
+        return 0.0
+    known = np.isfinite(logged[effort_role] + logged[Role.SPEED] + logged[Role.TORQUE])
+    effort, speed, torque = (logged[role][known] for role in (effort_role, Role.SPEED, Role.TORQUE))
+    if not len(effort) or not (braking := effort > loaded_threshold(effort)).any():
+        return 0.0
+    at_rest = torque[(np.abs(speed) < AT_REST) & (effort < OFF_SHARE * np.median(effort[braking]))]
+    if len(at_rest) < FEWEST_AT_REST:
+        return 0.0
+    zero = float(np.median(at_rest))
+    scatter = float(np.median(np.abs(at_rest - zero)))
+    least = max(LEAST_ZERO * np.median(np.abs(torque[braking])), 6 * scatter / np.sqrt(len(at_rest)))
+    return zero if abs(zero) > least else 0.0
 
 
 def deceleration(time: Floats, speed: Floats) -> Floats:
@@ -152,9 +182,13 @@ def _bridged(time: Floats, values: Floats) -> Floats:
     return np.where(known, values, np.where(hole <= longest, np.interp(time, own, values[known]), np.nan))
 
 
-def _what_is_lacking(traces: Traces) -> list[Phrase]:
+def source_warnings(traces: Traces) -> list[Phrase]:
+    """What the log lacked, and what was done about it."""
     signals, setup = traces.data.signals, traces.setup
     warnings: list[Phrase] = []
+    if traces.torque_zero:
+        reads = Quantity(traces.torque_zero, Role.TORQUE.kind)
+        warnings.append(("At rest with the brake off, the torque reads ", reads, ". That was subtracted."))
     if traces.effort_role is None:
         warnings.append(
             "Neither pressure nor torque was logged, so applications were found from the speed alone. "

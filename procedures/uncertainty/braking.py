@@ -20,7 +20,7 @@ from procedures.result_keys import ResultKey, numeric_keys
 from procedures.uncertainty.instruments import Instruments, NotEvaluatedError
 from procedures.uncertainty.result import Uncertainty, is_mu
 
-_FORCE_KEYS = (".force_N", ".normal_force_N", ".mean_pressure_Pa")
+_FORCE_KEYS = (".normal_force_N", ".mean_pressure_Pa")
 _ALIKE = 0.05  # applications repeat each other if force and speed agree to this share
 _SCATTER = "The scatter of an application is that about the line through the repeats before and after it."
 _NO_SCATTER = "Too few applications repeat each other to show a scatter, so U covers the instruments alone."
@@ -95,12 +95,12 @@ def _conditions(table: str, results: Mapping[str, Any], setup: Setup) -> tuple[F
         return next((values for values in found if np.isfinite(values).any()), np.full(len(rows), np.nan))
 
     rows = ResultKey(f"{table}.section").rows_in(results) or ()
-    force = first_known("force_N", "normal_force_N")
+    force = first_known("normal_force_N")
     if setup.actuator and not np.isfinite(force).any():
         force = (first_known("mean_pressure_Pa") - setup.actuator.threshold_pressure) * setup.actuator.area
     sections = np.array([str(row.get("section")) for row in rows])
     changed = sections[1:] != sections[:-1]
-    for values in (force, first_known("initial_speed_rad_s", "initial_speed_rpm", "speed_rpm")):
+    for values in (force, first_known("initial_speed_rpm", "speed_rpm")):
         changed |= np.abs(np.diff(values)) > _ALIKE * np.abs(values[1:])
     return force, np.flatnonzero(changed) + 1
 

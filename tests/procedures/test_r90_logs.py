@@ -86,3 +86,14 @@ def test_a_printed_value_never_contradicts_its_verdict():
 def test_impossible_registered_values_are_refused(settings):
     with pytest.raises(InputError, match="registered_"):
         built_in("r90").plan(settings)
+
+
+def test_a_torque_that_lags_the_pressure_does_not_fail_the_pad(tmp_path):
+    log = Log(rate=100)
+    for _ in range(2):
+        log.idle(20, 660 * math.pi / 30, 100).drag(5, 25, 0.42)
+    table = log.idle(5).table()
+    table["Torque [Nm]"] = table["Torque [Nm]"].shift(5, fill_value=0)
+    parameters = "[parameters]\ncycles = 2\napplications = 1"
+    results = evaluate(*write(tmp_path, table, "r90", extra=parameters)).results
+    assert (results["min_mu"], results["max_mu"]) == pytest.approx((0.42, 0.42), abs=0.005)

@@ -181,7 +181,7 @@ def test_a_specification_for_another_procedure_is_refused(analyze, tmp_path):
     ("key", "kind"),
     [
         ("stops.energy_J", "energy"),
-        ("initial_speed_rad_s", "rotational speed"),
+        ("speed_rad_per_s", "rotational speed"),
         ("distance_m", "distance"),
         ("wear_rate_m3_per_J", "number"),
         ("slope_s_per_m", "number"),

@@ -67,7 +67,7 @@ def test_each_figure_at_any_rate(tmp_path, rate, idle_rate, noise):
     rise = first["final_temperature_degC"] - first["initial_temperature_degC"]
     assert rise == pytest.approx(energy(*STOPS[0]) / HEAT_CAPACITY, abs=2.5)
     assert evaluation.results["cooling_time_constant_s"] == pytest.approx(COOLING_TIME, rel=0.02)
-    assert evaluation.results["measured_inertia_kg_m2"] == pytest.approx(INERTIA, rel=0.02)
+    assert evaluation.results["measured_inertia_kgm2"] == pytest.approx(INERTIA, rel=0.02)
 
 
 @pytest.mark.parametrize("phase", [0, 15, 35])
@@ -182,6 +182,33 @@ def test_the_ambient_temperature_is_fitted_where_it_was_not_logged(tmp_path):
     table = series().table(0.002).drop(columns="Ambient temperature [degC]")
     results = evaluate(*write(tmp_path, table)).results
     assert results["cooling_time_constant_s"] == pytest.approx(COOLING_TIME, rel=0.03)
+
+
+@pytest.mark.parametrize(("start", "found"), [(400, COOLING_TIME), (40, None)])
+def test_a_short_cooling_tail_assumes_the_room_only_for_a_hot_brake(tmp_path, start, found):
+    table = Log().stop(100, 5, 30, start=start).idle(35).table(0.005)
+    evaluation = evaluate(*write(tmp_path, table.drop(columns="Ambient temperature [degC]")))
+    assert evaluation.results["cooling_time_constant_s"] == (found and pytest.approx(found, rel=0.02))
+    assert ("assumes air at 23 °C" in notes(evaluation)) == bool(found)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_torque_s_zero_is_subtracted_where_the_shaft_was_at_rest(tmp_path, sign):
+    table = series().table(0.002)
+    table["Torque [Nm]"] = sign * table["Torque [Nm]"] + 20
+    evaluation = evaluate(*write(tmp_path, table))
+    assert figures(evaluation, "mean_mu") == pytest.approx([stop[3] for stop in STOPS], abs=0.001)
+    assert ("That was subtracted" in notes(evaluation), "not subtracted" in notes(evaluation)) == (
+        True,
+        False,
+    )
+
+
+def test_the_drag_of_the_pads_is_not_taken_for_a_zero(tmp_path):
+    table = series().table(0.002)
+    table.loc[(table["Pressure [bar]"] < 0.5) & (table["Speed [rpm]"] > 5), "Torque [Nm]"] += 20
+    evaluation = evaluate(*write(tmp_path, table))
+    assert figures(evaluation, "mean_mu") == pytest.approx([stop[3] for stop in STOPS], abs=0.001)
 
 
 def test_spikes_change_no_figure_and_are_warned_of(tmp_path):
