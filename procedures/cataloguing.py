@@ -30,7 +30,8 @@ class Reindexed:
 
 def summary_of(evaluation: Evaluation) -> Summary:
     headline = "; ".join(f"{fact.label} {text_of(fact.value)}" for fact in evaluation.findings.headline)
-    return Summary(evaluation.procedure, evaluation.conformance.value, headline, strict(evaluation.results))
+    conformance, results = evaluation.conformance.value, strict(evaluation.results)
+    return Summary(evaluation.source.sha256, evaluation.procedure, conformance, headline, results)
 
 
 def catalogue_recording(folder: Path, evaluated: Callable[[], Evaluation] | None = None) -> list[str]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from labstore.catalogue.checks import list_checks, store_check
-from labstore.catalogue.specimens import required
+from labstore.catalogue.filing import required
 from labstore.catalogue.tables import ProcedureCheck
 from labstore.errors import InputError
 from labstore.exhibits import Phrase

@@ -57,12 +57,12 @@ class Server:
         finally:
             self.start()
 
-    def new_database(self):
+    def new_database(self, options=""):
         """The URL of an empty one."""
         self.start()
         name = next(self._names)
         with self._connect(self._url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} {options}")
         return self._url(name)
 
     def remove(self):

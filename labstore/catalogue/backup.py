@@ -15,9 +15,11 @@ from sqlalchemy import func, insert, select
 from sqlmodel import Session, SQLModel, col
 
 from labstore.catalogue import log
+from labstore.catalogue.address import CatalogueError
 from labstore.catalogue.database import current_url, reading, shown, sqlite_url, writing
 from labstore.catalogue.locating import folder_at, is_plain_name
-from labstore.catalogue.tables import Run
+from labstore.catalogue.numbers import any_was_given
+from labstore.catalogue.tables import Report, Run
 from labstore.errors import InputError
 from labstore.files import replacing
 from labstore.home import home, recordings_folder
@@ -70,21 +72,40 @@ def restore(path: Path) -> Copied:
         with ZipFile(path) as archive, tempfile.TemporaryDirectory() as scratch:
             if _DATABASE not in archive.namelist():
                 raise InputError(f"{path}: it holds no catalogue. Name a file that `catalogue backup` wrote.")
-            snapshot = sqlite_url(Path(archive.extract(_DATABASE, scratch)))
+            snapshot = Path(archive.extract(_DATABASE, scratch))
+            _bring_up_to_date(snapshot, path)
             with reading() as target:
                 _require_empty(target)
             _restore_files(archive, copied)  # first, so that a restore which fails here can be tried again
-            with (
-                reading(snapshot) as original,
-                writing() as target,
-            ):  # reading it brings its schema up to date
+            with reading(sqlite_url(snapshot)) as original, writing() as target:
                 _require_empty(target)
                 copied.rows = _copy_rows(original, target)
                 _continue_serials(target)
                 log.note(target, "restored", "catalogue", backup=path.name, rows=copied.rows)
+                copied.warnings += _later_reports(target)
     except (BadZipFile, zlib.error, EOFError) as error:
         raise InputError(f"{path}: not a whole backup ({error}). Use another copy.") from error
     return copied
+
+
+def _bring_up_to_date(snapshot: Path, backup: Path) -> None:
+    try:
+        with reading(sqlite_url(snapshot)):
+            pass
+    except CatalogueError as error:
+        raise InputError(str(error).replace(str(snapshot), str(backup))) from error
+
+
+def _later_reports(session: Session) -> list[str]:
+    """The numbers that were given since are known only if the folder of recordings has survived."""
+    originals = select(col(Report.number)).where(col(Report.revision) == 0)
+    last = session.scalar(originals.order_by(col(Report.year).desc(), col(Report.serial).desc()))
+    if last is None or any_was_given():
+        return []
+    return [
+        f"The last report in this backup is {last}. If the lab has issued any since, change report_prefix "
+        f"in {lab_file()}, or their numbers will be given again."
+    ]
 
 
 def _copy_rows(original: Session, copy: Session) -> int:
@@ -102,7 +123,7 @@ def _require_empty(session: Session) -> None:
         if session.connection().execute(select(table).limit(1)).first():
             raise InputError(
                 f"The catalogue at {shown(current_url())} holds records, and nothing is overwritten. "
-                "Restore into a new data folder (FRICTIONBENCH_HOME) or an empty database."
+                "Move the catalogue's file aside, or name an empty database."
             )
 
 
@@ -124,9 +145,8 @@ def _add_recordings(archive: ZipFile, catalogued: dict[str, Path], copied: Copie
             continue
         for file in sorted(folder.iterdir()):
             if file.is_file() and file.name != LOCK:
-                packing = (
-                    ZIP_STORED if file.suffix == STREAM_SUFFIX else ZIP_DEFLATED
-                )  # noise does not shrink
+                # Noise does not shrink.
+                packing = ZIP_STORED if file.suffix == STREAM_SUFFIX else ZIP_DEFLATED
                 archive.write(file, f"{_RECORDINGS}/{name}/{file.name}", packing)
         copied.recordings += 1
 

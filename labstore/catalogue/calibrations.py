@@ -8,8 +8,8 @@ from sqlmodel import Session, col, select
 
 from labstore.catalogue import log
 from labstore.catalogue.database import reading, writing
+from labstore.catalogue.filing import required, tidy
 from labstore.catalogue.sensors import file_sensor, fit_sensor
-from labstore.catalogue.specimens import required, tidy
 from labstore.catalogue.tables import Calibration, Sensor, Withdrawal
 from labstore.errors import InputError
 from labstore.roles import Role

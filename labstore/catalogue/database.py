@@ -1,5 +1,10 @@
-"""Connections and transactions. Writers take turns, on both databases, so that none can race another."""
+"""Connections and transactions. Writers take turns, on both databases, so that none can race another.
 
+SQLite keeps its rollback journal. A write-ahead log would put part of the catalogue in a second file, which a
+person who copies the first leaves behind, and it cannot work where a data folder is on a network after all.
+"""
+
+import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
@@ -17,13 +22,25 @@ SCHEMA = "0001"  # the newest migration. Knowing it here spares every command th
 _PATIENCE = 60  # s for another writer to finish
 _WRITERS_LOCK = 0x66726963  # any number that no other program in the database uses
 _POSTGRES_DEFAULTS = {
+    "client_encoding": "utf8",  # or psycopg gives bytes for the text of an SQL_ASCII database
     "connect_timeout": "5",
     "keepalives_idle": "10",
     "keepalives_interval": "3",
-    "tcp_user_timeout": "20000",
+    "tcp_user_timeout": "20000",  # it has no effect on Windows
     "application_name": "frictionbench",
 }
 _FORMS = "Write it as postgresql://user:password@host/database, or as sqlite:///path/to/file."
+
+# By SQLite's primary result code, or PostgreSQL's SQLSTATE.
+_MENDS: dict[int | str, str] = {
+    sqlite3.SQLITE_BUSY: "Another program is using it. Close that, or try again",
+    sqlite3.SQLITE_FULL: "Make room on its disk",
+    sqlite3.SQLITE_CORRUPT: "Move the file aside, and restore a backup",
+    sqlite3.SQLITE_NOTADB: "Move the file aside, and restore a backup",
+    "22P05": "Create the database with ENCODING 'UTF8', and restore a backup into it",
+    "42501": "Make this user the database's owner",
+    "55P03": "Another bench is writing to it. Try again",
+}
 
 
 def sqlite_url(path: Path) -> URL:
@@ -37,9 +54,10 @@ def current_url() -> URL:
     try:
         url = make_url(chosen)
     except (ArgumentError, ValueError):
-        raise CatalogueError(
-            f"{VARIABLE} is not a database URL. {_FORMS}"
-        ) from None  # it may hold a password
+        # Without its cause, which may hold a password.
+        raise CatalogueError(f"{VARIABLE} is not a database URL. {_FORMS}") from None
+    if "@" in (url.host or ""):  # the rest of the password, which every message would then show
+        raise CatalogueError(f"{VARIABLE} holds more than one @. In a password, write it as %40.")
     if url.get_backend_name() in ("postgres", "postgresql"):
         return url.set(drivername="postgresql+psycopg", query={**_POSTGRES_DEFAULTS, **url.query})
     if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
@@ -98,8 +116,16 @@ def _connected(url: URL) -> Iterator[Connection]:
             yield connection
     except DBAPIError as error:
         cause = str(error.orig).strip().partition("\n")[0].rstrip(".")
-        mend = "Check the file, or restore a backup" if _file_of(url) else f"Check the server and {VARIABLE}"
-        raise CatalogueError(f"The catalogue at {shown(url)} cannot be used: {cause}. {mend}.") from error
+        raise CatalogueError(
+            f"The catalogue at {shown(url)} cannot be used: {cause}. {_mend_for(error.orig)}."
+        ) from error
+
+
+def _mend_for(error: BaseException | None) -> str:
+    if isinstance(error, sqlite3.Error):
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        return _MENDS.get(code, "Check its disk, and that you may write to the file and its folder")
+    return _MENDS.get(getattr(error, "sqlstate", ""), f"Check the server and {VARIABLE}")
 
 
 @contextmanager
@@ -108,6 +134,8 @@ def _transaction(connection: Connection, *, to_write: bool) -> Iterator[None]:
         if connection.dialect.name == "sqlite":
             connection.exec_driver_sql("BEGIN IMMEDIATE" if to_write else "BEGIN")
         elif to_write:
+            # Whatever the server's default, a writer must see what was stored while it waited for the lock.
+            connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
             # A bench that freezes with the lock in hand loses it, and the others go on.
             connection.exec_driver_sql(f"SET LOCAL idle_in_transaction_session_timeout = '{_PATIENCE // 2}s'")
             connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{_PATIENCE}s'")
@@ -151,7 +179,7 @@ def _engine(url: URL) -> Engine:
         # Python's driver would begin transactions late, and none for a change of schema.
         arguments = {"timeout": _PATIENCE, "isolation_level": None}
         engine = create_engine(url, poolclass=NullPool, connect_args=arguments)
-        event.listen(engine, "connect", lambda raw, _: raw.execute("PRAGMA foreign_keys = ON"))
+        event.listen(engine, "connect", _prepare_sqlite)
         return engine
     try:
         return create_engine(url, poolclass=NullPool)
@@ -159,3 +187,11 @@ def _engine(url: URL) -> Engine:
         raise CatalogueError(
             'PostgreSQL needs an extra. Install it with: pip install "frictionbench[postgres]"'
         ) from error
+
+
+def _prepare_sqlite(connection: sqlite3.Connection, _: object) -> None:
+    connection.execute("PRAGMA foreign_keys = ON")
+    # With less, a power cut just after a commit can undo it, and a report's number would be given twice.
+    connection.execute("PRAGMA synchronous = EXTRA")
+    # SQLite's own knows only A to Z.
+    connection.create_function("lower", 1, lambda text: text and text.lower(), deterministic=True)

@@ -1,11 +1,13 @@
 """Where a run's folder is. Nothing here creates or migrates a database."""
 
+import json
 import re
 from pathlib import Path
 
 from labstore.catalogue import waiting
 from labstore.catalogue.address import CatalogueError, may_exist
 from labstore.home import recordings_folder
+from labstore.recording.format import MANIFEST
 
 _PLAIN_NAME = re.compile(r"\w[\w.-]{0,99}")
 _RUN_ID = re.compile(r"\d{8}-\d{6}-[0-9a-f]+")
@@ -20,9 +22,19 @@ def location_of(path: Path) -> str:
 def folder_at(location: str, run_id: str | None) -> Path:
     """A run that is not where it was may have been moved, or restored, to the folder of recordings."""
     path = recordings_folder() / location
-    if run_id and is_plain_name(run_id) and not path.exists() and (recordings_folder() / run_id).is_dir():
-        return recordings_folder() / run_id
-    return path
+    if not (run_id and is_plain_name(run_id)):
+        return path
+    usual = recordings_folder() / run_id
+    moved = _holds_another_run(path, run_id) if path.exists() else usual.is_dir()
+    return usual if moved else path
+
+
+def _holds_another_run(folder: Path, run_id: str) -> bool:
+    """As when `run --out` was given a folder's name again. A damaged manifest is for its reader to tell."""
+    try:
+        return bool(json.loads((folder / MANIFEST).read_bytes())["id"] != run_id)
+    except (OSError, ValueError, LookupError, TypeError):
+        return False
 
 
 def is_plain_name(run_id: str) -> bool:
@@ -38,7 +50,7 @@ def run_folder(run_id: str) -> Path | None:
     if not is_plain_name(run_id):
         return None
     for folder in (recordings_folder() / run_id, waiting.folder_of(run_id)):
-        if folder and folder.is_dir():
+        if folder and folder.is_dir() and not _holds_another_run(folder, run_id):
             return folder
     try:
         folder = _catalogued_folder(run_id) if may_exist() else None

@@ -12,21 +12,15 @@ from sqlmodel import Session, col, or_, select
 
 from labstore.catalogue import log
 from labstore.catalogue.database import reading, writing
+from labstore.catalogue.numbers import Number
 from labstore.catalogue.paging import Page, page_of
+from labstore.catalogue.runs import require_as_entered
 from labstore.catalogue.tables import Report, ReportFile, ReportSource, Run
 from labstore.errors import InputError
 
 
 class NumberTakenError(Exception):
     """Another bench was quicker."""
-
-
-@dataclass(frozen=True)
-class Number:
-    text: str
-    year: int
-    serial: int
-    revision: int = 0
 
 
 @dataclass(frozen=True)
@@ -41,8 +35,8 @@ class Registered:
 
 def next_number(prefix: str, year: int) -> Number:
     with reading() as session:
-        serial = (session.exec(select(func.max(Report.serial)).where(Report.year == year)).one() or 0) + 1
-    return Number(f"{prefix}-{year}-{serial:04}", year, serial)
+        last = session.exec(select(func.max(Report.serial)).where(Report.year == year)).one()
+    return Number(prefix, year, last or 0).next_serial()
 
 
 def revised_number(replaces: str) -> Number:
@@ -50,38 +44,37 @@ def revised_number(replaces: str) -> Number:
     old = registered.report
     if registered.superseded_by:
         raise InputError(f"{old.number} has been replaced by {registered.superseded_by}. Revise that one.")
-    stem = old.number.removesuffix(f"-R{old.revision}")
-    return Number(f"{stem}-R{old.revision + 1}", old.year, old.serial, old.revision + 1)
+    return _number_of(old).next_revision()
+
+
+def _number_of(report: Report) -> Number:
+    return Number(report.number.partition("-")[0], report.year, report.serial, report.revision)
 
 
 def register(report: Report, pdf: bytes, sources: Sequence[ReportSource]) -> None:
     with writing() as session:
-        taken = select(Report.number).filter_by(
-            year=report.year, serial=report.serial, revision=report.revision
-        )
-        if session.exec(taken).first():
+        if _is_taken(session, report):
             raise NumberTakenError(report.number)
         for source in sources:
-            _require_as_entered(session, source)
+            if run := session.get(Run, source.run_id) if source.run_id else None:
+                require_as_entered(run, source.sha256)
         session.add(report)
         session.flush()
         session.add_all([ReportFile(number=report.number, pdf=pdf), *sources])
         told = report.model_dump(include={"title", "approver", "sha256"})
         log.note(session, "issued", f"report {report.number}", **told)
         if report.replaces:
-            log.note(
-                session, "superseded", f"report {report.replaces}", by=report.number, reason=report.reason
-            )
+            why = {"by": report.number, "reason": report.reason}
+            log.note(session, "superseded", f"report {report.replaces}", **why)
+    _number_of(report).mark_as_given()
 
 
-def _require_as_entered(session: Session, source: ReportSource) -> None:
-    """A seal can be written anew, but the hash that the run was first entered with cannot."""
-    run = session.get(Run, source.run_id) if source.run_id else None
-    if run and run.sha256 and run.sha256 != source.sha256:
-        raise InputError(
-            f"The recording of the run {run.id} has changed since it was entered in the catalogue, "
-            "so no report is issued. Restore it from a backup."
-        )
+def _is_taken(session: Session, report: Report) -> bool:
+    """Its number, or for a revision its place as the successor of a report."""
+    wanted = (
+        {"replaces": report.replaces} if report.replaces else {"year": report.year, "serial": report.serial}
+    )
+    return session.exec(select(Report.number).filter_by(**wanted)).first() is not None
 
 
 def find_report(number: str) -> Registered | None:

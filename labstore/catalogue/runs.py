@@ -1,5 +1,6 @@
 """The index of recordings. It holds nothing that cannot be made again from them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from typing import Any
@@ -8,9 +9,10 @@ from sqlmodel import Session, col, select
 
 from labstore.catalogue import log
 from labstore.catalogue.database import reading, writing
+from labstore.catalogue.filing import filed, tidy
 from labstore.catalogue.locating import location_of
 from labstore.catalogue.paging import Page, page_of
-from labstore.catalogue.specimens import file_lineage, filed, tidy
+from labstore.catalogue.specimens import file_lineage
 from labstore.catalogue.summary import Summary
 from labstore.catalogue.tables import RUN_FILTERS, Measurement, Rig, Run, RunResults, Specimen
 from labstore.errors import InputError, suggestion
@@ -66,12 +68,11 @@ def search_runs(wanted: RunFilter | None = None, page: int = 1, size: int = 50) 
         return page_of(session, query.order_by(col(Run.started).desc(), col(Run.id).desc()), page, size)
 
 
-def runs_with_results(wanted: RunFilter) -> list[tuple[Run, dict[str, Any]]]:
-    """Oldest first. A run that could not be evaluated has empty results."""
-    query = select(Run, RunResults.results).outerjoin(RunResults).where(*wanted.conditions())
+def all_runs(wanted: RunFilter) -> Sequence[Run]:
+    """Oldest first."""
+    query = select(Run).where(*wanted.conditions()).order_by(col(Run.started), col(Run.id))
     with reading() as session:
-        rows = session.exec(query.order_by(col(Run.started), col(Run.id)))
-        return [(run, dict(results or {})) for run, results in rows]
+        return session.exec(query).all()
 
 
 def find_run(run_id: str) -> Run | None:
@@ -85,7 +86,17 @@ def store_results(run_id: str, summary: Summary) -> bool:
         run = session.get(Run, run_id)
         if run is None:
             raise InputError(f"The run {run_id} is not in the catalogue. Enter it with `catalogue reindex`.")
+        require_as_entered(run, summary.sha256)
         return _store_results(session, run, summary)
+
+
+def require_as_entered(run: Run, sha256: str | None) -> None:
+    """A seal can be written anew, but the hash that the run was first entered with cannot."""
+    if run.sha256 and run.sha256 != sha256:
+        raise InputError(
+            f"The recording of the run {run.id} has changed since it was entered in the catalogue. "
+            "Restore it from a backup."
+        )
 
 
 def enter_run(recording: Recording, summary: Summary | None = None) -> Run:
@@ -98,12 +109,8 @@ def enter_run(recording: Recording, summary: Summary | None = None) -> Run:
             if described.rig:
                 filed(session, Rig, name=described.rig)
             session.add(run := described)
-            log.note(
-                session,
-                "added",
-                subject,
-                **run.model_dump(include={"operator", "status", "location", "sha256"}),
-            )
+            told = run.model_dump(include={"operator", "status", "location", "sha256"})
+            log.note(session, "added", subject, **told)
             session.flush()
         elif run.sha256 and run.sha256 != described.sha256:
             raise InputError(

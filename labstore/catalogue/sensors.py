@@ -5,37 +5,11 @@ from collections.abc import Sequence
 from sqlmodel import Session, select
 
 from labstore.catalogue import log
-from labstore.catalogue.database import reading, writing
-from labstore.catalogue.specimens import amend, filed, required, subject_of
+from labstore.catalogue.database import reading
+from labstore.catalogue.filing import filed, required, subject_of
 from labstore.catalogue.tables import Rig, Sensor
-from labstore.errors import InputError, suggestion
+from labstore.errors import InputError
 from labstore.roles import Role
-
-
-def save_rig(name: str, *, notes: str | None = None) -> Rig:
-    """A rig is known by the name in its rig file."""
-    with writing() as session:
-        return amend(session, filed(session, Rig, name=required(name, "rig's name")), notes=notes)
-
-
-def save_sensor(name: str, role: Role, *, notes: str | None = None) -> Sensor:
-    with writing() as session:
-        return amend(session, file_sensor(session, name, role), notes=notes)
-
-
-def remove_sensor(name: str) -> None:
-    """Take a sensor off its rig. The input then has no calibration until another is entered."""
-    with writing() as session:
-        sensor = session.get(Sensor, name)
-        if sensor is None:
-            known = session.exec(select(Sensor.name)).all()
-            raise InputError(f'There is no sensor "{name}". {suggestion(name, known)}')
-        log.change(session, sensor, subject_of(sensor), rig=None, input=None)
-
-
-def list_rigs() -> Sequence[Rig]:
-    with reading() as session:
-        return session.exec(select(Rig).order_by(Rig.name)).all()
 
 
 def list_sensors() -> Sequence[Sensor]:

@@ -8,7 +8,7 @@ from sqlmodel import Session, col, select
 from labstore.catalogue import log
 from labstore.catalogue.address import may_exist
 from labstore.catalogue.database import reading, writing
-from labstore.catalogue.specimens import required, tidy
+from labstore.catalogue.filing import required, tidy
 from labstore.catalogue.tables import Specification
 
 

@@ -1,59 +1,17 @@
 """Materials, their lots, and the specimens cut from them. A run enters those that it names."""
 
 from collections.abc import Iterable, Sequence
-from datetime import date
-from typing import Any, TypeVar
 
-from sqlmodel import Session, SQLModel, col, select
+from sqlmodel import Session, col, select
 
 from labstore.catalogue import log
 from labstore.catalogue.database import reading, writing
+from labstore.catalogue.filing import filed, required, subject_of, tidy
 from labstore.catalogue.paging import Page, page_of
 from labstore.catalogue.tables import Lot, Material, Measurement, Specimen
 from labstore.errors import InputError
 from labstore.kinds import Kind
 from labstore.units import parse
-
-Row = TypeVar("Row", bound=SQLModel)
-
-LONGEST_NAME = 200  # PostgreSQL cannot index a very long text
-
-
-def tidy(name: str | None) -> str | None:
-    """A name as it is filed.
-
-    >>> tidy("  Lot  42 "), tidy(" ")
-    ('Lot 42', None)
-    """
-    return " ".join((name or "").split())[:LONGEST_NAME].rstrip() or None
-
-
-def required(name: str | None, what: str) -> str:
-    if not (tidied := tidy(name)):
-        raise InputError(f"The {what} is empty. Give one.")
-    return tidied
-
-
-def filed(session: Session, table: type[Row], **identity: str | None) -> Row:
-    """The row with this identity, added if there is none."""
-    row = session.exec(select(table).filter_by(**identity)).first()
-    if row is None:
-        row = table(**identity)
-        session.add(row)
-        log.note(session, "added", subject_of(row), **identity)
-        session.flush()
-    return row
-
-
-def subject_of(row: Any) -> str:
-    return f"{type(row).__name__.lower()} {row.name}"
-
-
-def amend(session: Session, row: Row, **values: Any) -> Row:
-    """None leaves a field as it is, and an empty text clears it."""
-    given = {name: value or None for name, value in values.items() if value is not None}
-    log.change(session, row, subject_of(row), **given)
-    return row
 
 
 def file_lineage(session: Session, material: str | None, lot: str | None) -> None:
@@ -61,21 +19,6 @@ def file_lineage(session: Session, material: str | None, lot: str | None) -> Non
         filed(session, Material, name=material)
     if lot:
         filed(session, Lot, name=lot, material=material)
-
-
-def save_material(name: str, *, supplier: str | None = None, notes: str | None = None) -> Material:
-    with writing() as session:
-        material = filed(session, Material, name=required(name, "material's name"))
-        return amend(session, material, supplier=supplier, notes=notes)
-
-
-def save_lot(
-    name: str, material: str | None = None, *, made_on: date | None = None, notes: str | None = None
-) -> Lot:
-    with writing() as session:
-        file_lineage(session, tidy(material), None)
-        lot = filed(session, Lot, name=required(name, "lot's name"), material=tidy(material))
-        return amend(session, lot, made_on=made_on, notes=notes)
 
 
 def save_specimen(
@@ -86,12 +29,15 @@ def save_specimen(
     customer: str | None = None,
     notes: str | None = None,
 ) -> Specimen:
-    """A specimen is known by its name, material and lot together."""
+    """It is known by its name, material and lot together. None leaves a detail as it is, and "" clears it."""
     name, material, lot = required(name, "specimen's name"), tidy(material), tidy(lot)
     with writing() as session:
         file_lineage(session, material, lot)
         specimen = filed(session, Specimen, name=name, material=material, lot=lot)
-        return amend(session, specimen, customer=customer, notes=notes)
+        given = {"customer": customer, "notes": notes}
+        amended = {key: text or None for key, text in given.items() if text is not None}
+        log.change(session, specimen, subject_of(specimen), **amended)
+        return specimen
 
 
 def add_measurement(

@@ -6,6 +6,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Summary:
+    sha256: str  # of the data that was evaluated
     procedure: str
     conformance: str
     headline: str

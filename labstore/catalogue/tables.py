@@ -29,16 +29,12 @@ def _moment() -> Any:
 
 class Material(SQLModel, table=True):
     name: str = _text(primary_key=True)
-    supplier: str | None = _optional_text()
-    notes: str | None = _optional_text()
 
 
 class Lot(SQLModel, table=True):
     id: int = _serial()
     name: str = _text(index=True)
     material: str | None = _optional_text(foreign_key="material.name")
-    made_on: date | None = None
-    notes: str | None = _optional_text()
 
 
 class Specimen(SQLModel, table=True):
@@ -52,7 +48,6 @@ class Specimen(SQLModel, table=True):
 
 class Rig(SQLModel, table=True):
     name: str = _text(primary_key=True)
-    notes: str | None = _optional_text()
 
 
 class Sensor(SQLModel, table=True):

@@ -72,14 +72,14 @@ def jobs_for(names: Sequence[str | Path], like: Job) -> list[Job]:
 
 def catalogued(materials: Sequence[str], lots: Sequence[str], procedure: str | None = None) -> list[Path]:
     """The recordings of these materials and lots, in that order and then from the oldest."""
-    from labstore.catalogue.runs import RunFilter, runs_with_results
+    from labstore.catalogue.runs import RunFilter, all_runs
 
     catch_up()
     found: dict[tuple[str | None, str | None], list[Path]] = {}
     choices: list[Sequence[str | None]] = [materials or (None,), lots or (None,)]
     for material, lot in product(*choices):
         wanted = RunFilter(material=material, lot=lot, procedure=procedure)
-        found[material, lot] = [run.folder for run, _ in runs_with_results(wanted)]
+        found[material, lot] = [run.folder for run in all_runs(wanted)]
     for place, (word, names) in enumerate((("material", materials), ("lot", lots))):
         for name in names:
             if not any(folders for pair, folders in found.items() if pair[place] == name):

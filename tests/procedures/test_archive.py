@@ -102,7 +102,7 @@ def test_stored_results_are_brought_up_to_date(home):
     folder = shutil.copytree(sample("j661_organic"), home / "recordings" / "run")
     catalogue_recording(folder)
     run_id = call("analyze", folder, "--json").json["source"]["run_id"]
-    store_results(run_id, Summary("j661", "conforming", "stale", {}))
+    store_results(run_id, Summary(find_run(run_id).sha256, "j661", "conforming", "stale", {}))
     done = call("batch", "--store", "--json")
     assert (done.status, done.json["results"]["changed_runs"]) == (0, [run_id])
     assert find_run(run_id).headline.startswith("Friction code FF")

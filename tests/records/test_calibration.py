@@ -6,7 +6,7 @@ import pytest
 from analysis.calibration import fit_correction
 from labstore.catalogue.calibrations import calibration_history
 from labstore.catalogue.checks import list_checks
-from labstore.catalogue.sensors import list_sensors, remove_sensor
+from labstore.catalogue.sensors import list_sensors
 from labstore.errors import InputError
 from labstore.recording.reader import Recording
 from procedures import licensed
@@ -124,8 +124,6 @@ def test_the_history_of_an_input(database):
         ("LC-1", None),
         ("LC-2", "friction_force"),
     ]
-    remove_sensor("LC-2")
-    assert entry_for("friction_force")[0]["state"] == "missing"
 
 
 @pytest.mark.parametrize(("key", "state"), [('sensor = "LC-9"', "missing"), ('sensor = "LC-1"', "valid")])

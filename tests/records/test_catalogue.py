@@ -7,18 +7,20 @@ import pytest
 
 from labstore import kinds
 from labstore.catalogue import specimens
+from labstore.catalogue.database import reading
 from labstore.catalogue.locating import run_folder
 from labstore.catalogue.log import acting_as, read_log
 from labstore.catalogue.runs import (
     RunFilter,
+    all_runs,
     enter_run,
     find_run,
-    runs_with_results,
     search_runs,
     store_results,
 )
 from labstore.catalogue.specifications import find_specification, list_specifications, store_specification
 from labstore.catalogue.summary import Summary
+from labstore.catalogue.tables import RunResults
 from labstore.errors import InputError
 from labstore.recording.format import Block, Channel, Manifest, Origin, Status, Stream
 from labstore.recording.reader import Recording
@@ -44,6 +46,11 @@ def recorded(folder, started=datetime(2026, 3, 10, 12, tzinfo=UTC), **specimen):
     return Recording(folder)
 
 
+def results_of(run_id):
+    with reading() as session:
+        return session.get_one(RunResults, run_id).results
+
+
 def ids(**wanted):
     return [found.id for found in search_runs(RunFilter(**wanted)).rows]
 
@@ -51,8 +58,8 @@ def ids(**wanted):
 def test_a_run_brings_its_material_specimen_measurements_and_results(database):
     for _ in range(2):
         assert catalogue_recording(sample("j661_organic")) == []
-    ((entry, results),) = runs_with_results(RunFilter(material="Simulated organic lining"))
-    assert (entry.folder, entry.status, results["friction_code"]) == (
+    (entry,) = all_runs(RunFilter(material="Simulated organic lining"))
+    assert (entry.folder, entry.status, results_of(entry.id)["friction_code"]) == (
         sample("j661_organic"),
         "complete",
         "FF",
@@ -93,6 +100,15 @@ def test_a_run_elsewhere_is_found_by_its_id(tmp_path):
     assert "S1" in call("catalogue", "specimens").out
 
 
+def test_an_id_never_leads_to_the_run_that_has_taken_its_folder(tmp_path):
+    first = run(tmp_path / "pad").description["id"]
+    (tmp_path / "pad").rename(tmp_path / "kept")
+    run(tmp_path / "pad")
+    assert (run_folder(first), find_run(first).folder.exists()) == (None, False)
+    reindex([tmp_path])
+    assert run_folder(first) == tmp_path / "kept"
+
+
 def test_benches_may_mount_the_shared_folder_anywhere(tmp_path, monkeypatch):
     monkeypatch.setenv("FRICTIONBENCH_RECORDINGS", str(tmp_path / "here"))
     enter_run(recorded(tmp_path / "here" / "2026" / "a"))
@@ -123,24 +139,24 @@ def test_another_recording_cannot_take_a_runs_place(tmp_path):
 
 
 def test_new_results_are_stored_and_logged_only_if_they_differ(database, tmp_path):
-    summary = Summary("drag", "unchecked", "µ 0.4", {"mean_mu": 0.4, "rows": [1, None]})
-    enter_run(recorded(tmp_path / "a"), summary)
+    recording = recorded(tmp_path / "a")
+    summary = Summary(recording.sha256, "drag", "unchecked", "µ 0.4", {"mean_mu": 0.4, "rows": [1, None]})
+    enter_run(recording, summary)
+    with pytest.raises(InputError, match="has changed since"):
+        store_results("a", replace(summary, sha256="of an altered copy"))
     assert not store_results("a", summary)
     assert store_results("a", replace(summary, headline="µ 0.5", results={"mean_mu": 0.5}))
-    assert runs_with_results(RunFilter())[0][1] == {"mean_mu": 0.5}
+    assert results_of("a") == {"mean_mu": 0.5}
     assert read_log().rows[0].details["before"] == "µ 0.4"
 
 
 def test_the_log_tells_who_changed_what_from_what(database):
-    specimens.save_lot("42", "M", made_on=date(2026, 1, 5))
+    specimens.save_specimen("S", "M", "42", notes="chipped")
     with acting_as("Quality"):
-        specimens.save_lot("42", "M", made_on=date(2026, 1, 6))
-    entry = read_log("lot").rows[0]
-    assert (entry.person, entry.details) == (
-        "Quality",
-        {"made_on": {"from": "2026-01-05", "to": "2026-01-06"}},
-    )
-    assert "2026-01-05 -> 2026-01-06" in call("catalogue", "log").out
+        specimens.save_specimen("S", "M", "42", notes="cracked")
+    entry = read_log("specimen").rows[0]
+    assert (entry.person, entry.details) == ("Quality", {"notes": {"from": "chipped", "to": "cracked"}})
+    assert "chipped -> cracked" in call("catalogue", "log").out
     assert [lot["name"] for lot in call("catalogue", "lots", "--material", "M", "--json").json["lots"]] == [
         "42"
     ]

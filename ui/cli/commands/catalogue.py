@@ -19,7 +19,7 @@ def materials(json: options.Json = False) -> None:
     records.print_list(
         "materials",
         list_materials(),
-        {"Material": lambda m: m.name, "Supplier": lambda m: m.supplier, "Notes": lambda m: m.notes},
+        {"Material": lambda material: material.name},
         lambda material: material.model_dump(mode="json"),
         json=json,
     )
@@ -33,7 +33,7 @@ def lots(material: records.Material = None, json: options.Json = False) -> None:
     records.print_list(
         "lots",
         list_lots(material),
-        {"Lot": lambda lot: lot.name, "Material": lambda lot: lot.material, "Made": lambda lot: lot.made_on},
+        {"Lot": lambda lot: lot.name, "Material": lambda lot: lot.material},
         lambda lot: lot.model_dump(mode="json"),
         json=json,
     )

@@ -93,7 +93,7 @@ class PreparedReport:
             if replaces
             else reports.next_number(self.lab.report_prefix, now.year)
         )
-        record, pdf = self._written(number.text, State.ISSUED, now, checks, signer)
+        record, pdf = self._written(str(number), State.ISSUED, now, checks, signer)
         entry = Report(
             **record.model_dump(
                 include={"number", "title", "issued", "approver", "replaces", "reason", "signed"}
@@ -108,11 +108,11 @@ class PreparedReport:
         paths = [*(source.path for source in sources), *filter(None, map(find_reference, sources))]
         places = [
             ReportSource(
-                number=number.text, position=n, run_id=s.run_id, location=location_of(path), sha256=s.sha256
+                number=str(number), position=n, run_id=s.run_id, location=location_of(path), sha256=s.sha256
             )
             for n, (s, path) in enumerate(zip(with_references(self.sources), paths, strict=True))
         ]
-        with _written_afterwards(out, pdf, number.text):
+        with _written_afterwards(out, pdf, str(number)):
             reports.register(entry, pdf, places)
         return Issued(record, pdf, out)
 

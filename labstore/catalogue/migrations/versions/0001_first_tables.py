@@ -50,8 +50,6 @@ def _create_tables() -> None:
     op.create_table(
         "material",
         sa.Column("name", sa.Text, nullable=False),
-        sa.Column("supplier", sa.Text),
-        sa.Column("notes", sa.Text),
         sa.PrimaryKeyConstraint("name"),
     )
     op.create_table(
@@ -87,7 +85,6 @@ def _create_tables() -> None:
     op.create_table(
         "rig",
         sa.Column("name", sa.Text, nullable=False),
-        sa.Column("notes", sa.Text),
         sa.PrimaryKeyConstraint("name"),
     )
     op.create_table(
@@ -104,12 +101,7 @@ def _create_tables() -> None:
         sa.Column("id", sa.Integer, nullable=False),
         sa.Column("name", sa.Text, nullable=False),
         sa.Column("material", sa.Text),
-        sa.Column("made_on", sa.Date),
-        sa.Column("notes", sa.Text),
-        sa.ForeignKeyConstraint(
-            ["material"],
-            ["material.name"],
-        ),
+        sa.ForeignKeyConstraint(["material"], ["material.name"]),
         sa.PrimaryKeyConstraint("id"),
     )
     op.create_index("ix_lot_name", "lot", ["name"])
@@ -117,10 +109,7 @@ def _create_tables() -> None:
         "report_file",
         sa.Column("number", sa.Text, nullable=False),
         sa.Column("pdf", sa.LargeBinary, nullable=False),
-        sa.ForeignKeyConstraint(
-            ["number"],
-            ["report.number"],
-        ),
+        sa.ForeignKeyConstraint(["number"], ["report.number"]),
         sa.PrimaryKeyConstraint("number"),
     )
     op.create_table(
@@ -130,10 +119,7 @@ def _create_tables() -> None:
         sa.Column("run_id", sa.Text),
         sa.Column("location", sa.Text, nullable=False),
         sa.Column("sha256", sa.Text, nullable=False),
-        sa.ForeignKeyConstraint(
-            ["number"],
-            ["report.number"],
-        ),
+        sa.ForeignKeyConstraint(["number"], ["report.number"]),
         sa.PrimaryKeyConstraint("number", "position"),
     )
     op.create_index("ix_report_source_run_id", "report_source", ["run_id"])
@@ -154,14 +140,8 @@ def _create_tables() -> None:
         sa.Column("conformance", sa.Text),
         sa.Column("headline", sa.Text),
         sa.Column("words", sa.Text, nullable=False),
-        sa.ForeignKeyConstraint(
-            ["material"],
-            ["material.name"],
-        ),
-        sa.ForeignKeyConstraint(
-            ["rig"],
-            ["rig.name"],
-        ),
+        sa.ForeignKeyConstraint(["material"], ["material.name"]),
+        sa.ForeignKeyConstraint(["rig"], ["rig.name"]),
         sa.PrimaryKeyConstraint("id"),
     )
     for name in ("procedure", "material", "lot", "specimen", "rig", "operator", "origin", "status"):
@@ -174,10 +154,7 @@ def _create_tables() -> None:
         sa.Column("rig", sa.Text),
         sa.Column("input", sa.Text),
         sa.Column("notes", sa.Text),
-        sa.ForeignKeyConstraint(
-            ["rig"],
-            ["rig.name"],
-        ),
+        sa.ForeignKeyConstraint(["rig"], ["rig.name"]),
         sa.PrimaryKeyConstraint("name"),
         sa.UniqueConstraint("rig", "input", name="one_sensor_to_an_input"),
     )
@@ -189,10 +166,7 @@ def _create_tables() -> None:
         sa.Column("lot", sa.Text),
         sa.Column("customer", sa.Text),
         sa.Column("notes", sa.Text),
-        sa.ForeignKeyConstraint(
-            ["material"],
-            ["material.name"],
-        ),
+        sa.ForeignKeyConstraint(["material"], ["material.name"]),
         sa.PrimaryKeyConstraint("id"),
     )
     op.create_index("ix_specimen_name", "specimen", ["name"])
@@ -214,14 +188,8 @@ def _create_tables() -> None:
         sa.Column("relative_uncertainty", sa.Float, nullable=False),
         sa.Column("absolute_uncertainty", sa.Float, nullable=False),
         sa.Column("coverage_factor", sa.Float, nullable=False),
-        sa.ForeignKeyConstraint(
-            ["rig"],
-            ["rig.name"],
-        ),
-        sa.ForeignKeyConstraint(
-            ["sensor"],
-            ["sensor.name"],
-        ),
+        sa.ForeignKeyConstraint(["rig"], ["rig.name"]),
+        sa.ForeignKeyConstraint(["sensor"], ["sensor.name"]),
         sa.PrimaryKeyConstraint("id"),
     )
     op.create_index("ix_calibration_sensor", "calibration", ["sensor"])
@@ -235,14 +203,8 @@ def _create_tables() -> None:
         sa.Column("unit", sa.Text, nullable=False),
         sa.Column("taken", sa.DateTime, nullable=False),
         sa.Column("taken_by", sa.Text),
-        sa.ForeignKeyConstraint(
-            ["run_id"],
-            ["run.id"],
-        ),
-        sa.ForeignKeyConstraint(
-            ["specimen_id"],
-            ["specimen.id"],
-        ),
+        sa.ForeignKeyConstraint(["run_id"], ["run.id"]),
+        sa.ForeignKeyConstraint(["specimen_id"], ["specimen.id"]),
         sa.PrimaryKeyConstraint("id"),
     )
     op.create_index("ix_measurement_run_id", "measurement", ["run_id"])
@@ -251,19 +213,13 @@ def _create_tables() -> None:
         "run_results",
         sa.Column("run_id", sa.Text, nullable=False),
         sa.Column("results", sa.JSON, nullable=False),
-        sa.ForeignKeyConstraint(
-            ["run_id"],
-            ["run.id"],
-        ),
+        sa.ForeignKeyConstraint(["run_id"], ["run.id"]),
         sa.PrimaryKeyConstraint("run_id"),
     )
     op.create_table(
         "withdrawal",
         sa.Column("calibration_id", sa.Integer, nullable=False),
         sa.Column("reason", sa.Text, nullable=False),
-        sa.ForeignKeyConstraint(
-            ["calibration_id"],
-            ["calibration.id"],
-        ),
+        sa.ForeignKeyConstraint(["calibration_id"], ["calibration.id"]),
         sa.PrimaryKeyConstraint("calibration_id"),
     )
