@@ -19,7 +19,7 @@ from ui.reports.pages import Margins, render
 from ui.reports.typography import paragraph
 
 _SCOPE = "These figures are predictions of an ideal model. They do not replace a test of the real part."
-_SUBSCRIPT = re.compile(r"(?<![a-z]{2})_([a-z]+|\d)")  # after a symbol, and not within a key's name
+_SUBSCRIPT = re.compile(r"(?<![a-z]{2})_([A-Za-z]+|\d)")  # after a symbol, and not within a key's name
 _POWER = re.compile(r"\^(?:\((.*?)\)|(\w))")
 
 
@@ -64,8 +64,8 @@ def _basis(layout: Layout, calculation: Calculation) -> Iterator[Flowable]:
 def typeset(equation: str) -> str:
     """As ReportLab's markup.
 
-    >>> typeset("p_max < (ω / ω_r)^(α − 1) static_ratio")
-    'p<sub>max</sub> &lt; (ω / ω<sub>r</sub>)<super>α − 1</super> static_ratio'
+    >>> typeset("T_L < ω^(α − 1) static_ratio")
+    'T<sub rise=2>L</sub> &lt; ω<super>α − 1</super> static_ratio'
     """
-    markup = _SUBSCRIPT.sub(r"<sub>\1</sub>", escape(fonts.printable(equation)))
+    markup = _SUBSCRIPT.sub(r"<sub rise=2>\1</sub>", escape(fonts.printable(equation)))
     return _POWER.sub(r"<super>\1\2</super>", markup)
