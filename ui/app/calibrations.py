@@ -50,10 +50,8 @@ def show_calibrations() -> None:
         if wanted:
             withdraw(opened.calibration.id, reason)
             st.rerun()
-    sensors = [[s.name, s.role.replace("_", " "), s.rig, s.input, s.notes] for s in list_sensors()]
-    show_table(
-        Table("Sensors", [Scale(title) for title in ("Sensor", "Measures", "Rig", "Input", "Notes")], sensors)
-    )
+    sensors = [[s.name, s.role.replace("_", " "), s.rig, s.input] for s in list_sensors()]
+    show_table(Table("Sensors", [Scale(title) for title in ("Sensor", "Measures", "Rig", "Input")], sensors))
 
 
 def show_new_calibration() -> None:

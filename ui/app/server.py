@@ -1,33 +1,40 @@
 """Starting Streamlit: on loopback unless there is a login, and with nothing that contacts the outside."""
 
+import errno
 import ipaddress
 import os
 import socket
+import ssl
 import sys
 import threading
-import time
 import webbrowser
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import streamlit as st
+from starlette.middleware import Middleware
 
 from labstore.errors import InputError
 from ui import palette
-from ui.app.logins import load_logins
+from ui.app.logins import LOGIN_REQUIRED, load_logins
+from ui.app.own_pages import OwnPagesOnly
 
-LOGIN_REQUIRED = "FRICTIONBENCH_LOGIN_REQUIRED"
-
+_SCRIPT = Path(__file__).parent / "entry" / "frictionbench_app.py"
 _OPTIONS = {
     "browser.gatherUsageStats": False,
     "client.disableDataExport": True,  # its CSV would let a user's text become a formula
     "client.showErrorDetails": "none",
     "client.showErrorLinks": False,
     "client.toolbarMode": "minimal",
-    "global.developmentMode": False,
     "logger.enableRich": False,
-    "logger.hideWelcomeMessage": True,
+    "logger.hideWelcomeMessage": True,  # for which it would look this computer's address up outside
+    "logger.level": "warning",
     "runner.fastReruns": True,  # lets Stop overtake whatever the page is busy with
     "runner.magicEnabled": False,
     "runner.postScriptGC": False,  # a full sweep after each refresh would cost a fifth of a core
+    "server.baseUrlPath": "",
     "server.enableAgentApi": False,
     "server.enableCORS": True,
     "server.enableStaticServing": False,
@@ -46,6 +53,11 @@ _OPTIONS = {
 }
 
 
+class Https(NamedTuple):
+    certificate: Path
+    key: Path
+
+
 def is_loopback(host: str) -> bool:
     try:
         return ipaddress.ip_address(host).is_loopback
@@ -53,7 +65,7 @@ def is_loopback(host: str) -> bool:
         return host == "localhost"
 
 
-def server_options(host: str, port: int, tls: tuple[Path, Path] | None) -> dict[str, Any]:
+def server_options(host: str, port: int, https: Https | None) -> dict[str, Any]:
     options = _OPTIONS | {"server.address": host, "server.port": port}
     if is_loopback(host):
         options["server.allowedHosts"] = ["localhost", host]  # or a web page could reach it by DNS rebinding
@@ -62,46 +74,62 @@ def server_options(host: str, port: int, tls: tuple[Path, Path] | None) -> dict[
             f"Serving on {host} would let anyone on the network start the machines, so it needs a login. "
             "Add one with: frictionbench login add NAME"
         )
-    if tls:
-        options |= {"server.sslCertFile": str(tls[0]), "server.sslKeyFile": str(tls[1])}
+    if https:
+        _require_readable(https)
+        options |= {"server.sslCertFile": str(https.certificate), "server.sslKeyFile": str(https.key)}
     return options
 
 
-def serve(host: str, port: int, tls: tuple[Path, Path] | None, *, open_browser: bool) -> None:
-    options = server_options(host, port, tls)
-    if _is_listening(host, port):
-        raise InputError(
-            f"Port {port} is in use, perhaps by the app already. Open it, or choose another --port."
-        )
+def serve(host: str, port: int, https: Https | None, *, open_browser: bool) -> None:
+    options = server_options(host, port, https)
+    _require_free(host, port)
     # Fixed now, so that removing the last login later shuts everyone out rather than letting everyone in.
     os.environ[LOGIN_REQUIRED] = "1" if load_logins() else ""
+    url = address_of(host, port, secure=https is not None)
 
-    from streamlit import net_util
-    from streamlit.web import bootstrap
+    @asynccontextmanager
+    async def announce(_: st.App) -> AsyncIterator[None]:
+        print(f"frictionbench is at {url}. Ctrl-C closes the app; a test in progress goes on.", flush=True)
+        if open_browser and is_loopback(host) and _has_screen():
+            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+        yield
 
-    # On a request from a foreign origin, Streamlit would ask an outside service for this machine's address.
-    vars(net_util).update(get_external_ip=lambda: None, get_internal_ip=lambda: None)
-    url = f"{'https' if tls else 'http'}://{f'[{host}]' if ':' in host else host}:{port}"
-    threading.Thread(target=_announce, args=(host, port, url, open_browser), daemon=True).start()
-    flags = {name.replace(".", "_"): value for name, value in options.items()}
-    bootstrap.load_config_options(flags)
-    bootstrap.run(str(Path(__file__).parent / "entry" / "frictionbench_app.py"), False, [], flags)
+    sys.argv = [str(_SCRIPT)]  # Streamlit puts this file's folder on the import path
+    with suppress(KeyboardInterrupt):
+        st.App(_SCRIPT, lifespan=announce, middleware=[Middleware(OwnPagesOnly)]).run(config=options)
 
 
-def _is_listening(host: str, port: int) -> bool:
+def address_of(host: str, port: int, *, secure: bool) -> str:
+    """
+    >>> address_of("::1", 8501, secure=True)
+    'https://[::1]:8501'
+    """
+    name = socket.gethostname() if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+    return f"{'https' if secure else 'http'}://{name}:{port}"
+
+
+def _require_free(host: str, port: int) -> None:
     try:
-        with socket.create_connection(
-            ({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host), port), timeout=1
-        ):
-            return True
-    except OSError:
-        return False
+        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            message = f"Port {port} is in use, perhaps by the app already. Open it, or choose another --port."
+        elif error.errno == errno.EACCES:
+            message = f"The system keeps port {port} for itself. Choose another --port."
+        else:
+            message = f"{host} is not an address of this computer. Give --host one that is, or 0.0.0.0."
+        raise InputError(message) from error
 
 
-def _announce(host: str, port: int, url: str, open_browser: bool) -> None:
-    while not _is_listening(host, port):
-        time.sleep(0.1)
-    print(f"frictionbench is at {url}. Ctrl-C closes the app; a test in progress goes on.", flush=True)
-    has_screen = sys.platform in ("win32", "darwin") or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
-    if open_browser and has_screen and is_loopback(host):
-        webbrowser.open(url)
+def _require_readable(https: Https) -> None:
+    try:
+        ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(*https, password="")
+    except ssl.SSLError as error:
+        raise InputError(
+            f"{https.certificate} and {https.key} are not a certificate and its key. "
+            "Give both as PEM files, the key without a password."
+        ) from error
+
+
+def _has_screen() -> bool:
+    return sys.platform in ("win32", "darwin") or bool({"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ))

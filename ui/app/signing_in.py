@@ -9,8 +9,7 @@ from dataclasses import dataclass
 import streamlit as st
 
 from ui.app import show
-from ui.app.logins import is_right_password, load_logins
-from ui.app.server import LOGIN_REQUIRED
+from ui.app.logins import LOGIN_REQUIRED, is_right_password, load_logins
 
 _COOKIE = "frictionbench_session"
 _LIFETIME = 16 * 3600  # s: a long shift
@@ -30,13 +29,10 @@ _one_attempt_at_a_time = threading.Lock()
 
 def signed_in_name() -> str | None:
     session = _sessions.get(st.session_state.get(_COOKIE) or str(st.context.cookies.get(_COOKIE)))
-    if (
-        session
-        and time.time() < session.expires
-        and load_logins().get(session.name, {}).get("salt") == session.salt
-    ):
-        return session.name
-    return None
+    if session is None or time.time() > session.expires:
+        return None
+    login = load_logins().get(session.name)
+    return session.name if login and login.salt == session.salt else None
 
 
 def is_admitted() -> bool:
@@ -57,8 +53,9 @@ def sign_out() -> None:
 
 def show_login_form() -> None:
     with st.columns([1, 1, 1])[1], st.form("login"):
-        show.heading("frictionbench")
-        name, password = st.text_input("Name").strip(), st.text_input("Password", type="password")
+        show.heading("Sign in")
+        name = st.text_input("Name", autocomplete="username").strip()
+        password = st.text_input("Password", type="password", autocomplete="current-password")
         if not st.form_submit_button("Sign in", type="primary"):
             return
         with _one_attempt_at_a_time:
@@ -67,5 +64,5 @@ def show_login_form() -> None:
                 show.problem("That name and password do not match. Try again, or ask whoever set up the app.")
                 return
         token = st.session_state[_COOKIE] = secrets.token_urlsafe(32)
-        _sessions[token] = _Session(name, load_logins()[name]["salt"], time.time() + _LIFETIME)
+        _sessions[token] = _Session(name, load_logins()[name].salt, time.time() + _LIFETIME)
         st.rerun()

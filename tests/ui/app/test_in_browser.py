@@ -1,5 +1,8 @@
 """The app as an operator meets it, in Chromium."""
 
+from contextlib import closing
+from http.client import HTTPConnection
+
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
@@ -26,6 +29,21 @@ MARKUP = "<b>Lot</b> **7** ![x](http://127.0.0.1:9/x.png)"
 
 def first_page(pdf):
     return " ".join(PdfReader(pdf).pages[0].extract_text().split())
+
+
+def handshake(server, origin):
+    line = HTTPConnection("127.0.0.1", server.port)
+    upgrade = {"Connection": "Upgrade", "Upgrade": "websocket", "Origin": origin}
+    upgrade |= {"Sec-WebSocket-Version": "13", "Sec-WebSocket-Key": "A" * 22 + "=="}
+    with closing(line):
+        line.request("GET", "/_stcore/stream", headers=upgrade)
+        return line.getresponse().status
+
+
+def test_only_its_own_pages_connect_and_a_second_app_is_refused(server):
+    assert handshake(server, server.url) == 101
+    assert handshake(server, "http://localhost:1") == 403  # Streamlit alone would admit it
+    assert "is in use" in call("ui", "--port", server.port).err
 
 
 def test_from_a_sample_to_a_downloaded_pdf(tab):

@@ -26,7 +26,7 @@ from ui.app.bench.strip_charts import svg_of
 from ui.app.charts import figure_of
 from ui.app.logins import add_login, is_right_password
 from ui.app.places import PAGES
-from ui.app.server import server_options
+from ui.app.server import Https, server_options
 
 
 def page(name, state=(), **query):
@@ -190,6 +190,12 @@ def test_a_chart_is_in_the_readers_units_and_its_labels_stay_text():
     ]
     assert trace["x"] == pytest.approx([212])
     assert "<" not in trace["name"]
+
+
+def test_a_file_that_is_no_certificate_is_refused(tmp_path):
+    (path := tmp_path / "server.pem").write_text("Not yet")
+    with pytest.raises(InputError, match="not a certificate and its key"):
+        server_options("127.0.0.1", 8501, Https(path, path))
 
 
 def test_it_is_not_served_on_a_network_without_a_login(home):
