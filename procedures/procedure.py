@@ -11,7 +11,7 @@ from procedures.expected import Expected
 from procedures.findings import Findings
 from procedures.parameters import Parameters
 from procedures.steps.base import Step, Timing
-from procedures.steps.groups import Group, Section, checked_steps
+from procedures.steps.groups import Group, Section, checked_steps, total_timing
 
 P = TypeVar("P", bound=Parameters)
 
@@ -24,7 +24,7 @@ class Procedure(Generic[P]):
     schedule: Callable[[P], Sequence[Step]]
     evaluate: "Callable[[Source, Plan[P]], Findings]"
     standing: str  # one sentence for the report, on how far the schedule is confirmed
-    idle_interval: float | None = None  # s between logged samples while no load is on; None logs them all
+    idle_interval: float | None = None  # s at most between kept samples while no load is on; None keeps all
 
     def plan(self, settings: Mapping[str, object] | None = None) -> "Plan[P]":
         parameters = self.parameters(settings)
@@ -46,9 +46,7 @@ class Plan(Generic[P]):
     parameters: P
     steps: tuple[Step, ...]
     script: Mapping[str, Any] | None = None  # what is stored of a lab's own procedure
-    script_parameters: Parameters | None = (
-        None  # where `parameters` are those of the evaluation that it chose
-    )
+    script_parameters: Parameters | None = None  # where `parameters` are those of its evaluation
 
     @property
     def shown_parameters(self) -> Parameters:
@@ -65,8 +63,7 @@ class Plan(Generic[P]):
 
     @cached_property
     def timing(self) -> Timing:
-        timings = [step.timing() for step in self.steps]
-        return Timing(sum(t.expected for t in timings), sum(t.longest for t in timings))
+        return total_timing(self.steps)
 
     @cached_property
     def expected(self) -> list[Expected]:

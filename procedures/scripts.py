@@ -10,12 +10,11 @@ from types import ModuleType
 from typing import Any
 
 from labstore.errors import InputError, suggestion
-from labstore.kinds import TIME
 from labstore.tomlfile import read_text
 from procedures.parameters import Parameters
 from procedures.procedure import Plan, Procedure
 from procedures.registry import built_in
-from procedures.steps.base import Amount, Step, optional_si
+from procedures.steps.base import Step
 from procedures.steps.clutch import BREAKAWAY, ENGAGEMENT, SLIP
 from procedures.steps.groups import checked_steps
 from procedures.steps.measure import Measure
@@ -34,7 +33,6 @@ class OwnProcedure:
     schedule: Callable[[Any], Sequence[Step]]
     parameters: type[Parameters]
     evaluation: str | None
-    idle_interval: float | None
 
 
 def own_procedure(
@@ -43,7 +41,6 @@ def own_procedure(
     parameters: type[Parameters] = Parameters,
     *,
     evaluation: str | None = None,
-    idle_interval: Amount | None = None,
 ) -> OwnProcedure:
     """What a script assigns to `procedure`. `schedule` takes the parameters and returns a list of steps."""
     if evaluation is not None and evaluation not in EVALUATIONS:
@@ -54,9 +51,7 @@ def own_procedure(
         raise InputError('Give the title and then the function, as in own_procedure("Hot soak", schedule).')
     if not (isinstance(parameters, type) and issubclass(parameters, Parameters)):
         raise InputError("Give the parameters as a class, as in: class Settings(Parameters): ...")
-    return OwnProcedure(
-        title, schedule, parameters, evaluation, optional_si(idle_interval, TIME, "idle_interval")
-    )
+    return OwnProcedure(title, schedule, parameters, evaluation)
 
 
 def is_script(name: str) -> bool:
@@ -96,7 +91,7 @@ def _script_plan(path: Path, settings: Mapping[str, object] | None) -> Plan[Any]
         schedule=own.schedule,
         evaluate=evaluating.evaluate,
         standing=OWN_STANDING,
-        idle_interval=own.idle_interval or evaluating.idle_interval,
+        idle_interval=evaluating.idle_interval,
     )
     return Plan(procedure, parameters, steps, script=stored_script(text, evaluation, parameters, steps))
 

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -174,7 +174,7 @@ class RecordingWriter:
         # The log repeats the status, which puts it under the hash. A full disk may still have room for
         # the seal, so a run that has failed already goes on to that.
         last = max((time for time in self._last_time.values() if np.isfinite(time)), default=0.0)
-        with ExitStack() if status is Status.COMPLETE else suppress(OSError):
+        with nullcontext() if status is Status.COMPLETE else suppress(OSError):
             self.sync()
             self.event(last, "end", status=status, reason=reason)
         files = {name: file.digest() for name, file in self._files.items()}

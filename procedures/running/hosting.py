@@ -24,7 +24,7 @@ class Host:
     def run(self, warn: Callable[[str], None], *, needs_channel: bool) -> Outcome:
         """A rig that cannot be started gives a faulted outcome whose folder holds nothing."""
         prepared, history = self._prepared, self._runner.history
-        channel = Channel(prepared.description["id"], self._state(UnitSystem.SI), self._respond)
+        channel = Channel(prepared.run_id, self._state(UnitSystem.SI), self._respond)
         with ExitStack() as hosting:
             try:
                 hosting.enter_context(channel)
@@ -44,14 +44,16 @@ class Host:
             finally:
                 ended = {"status": outcome.status, "reason": outcome.reason or None, "activity": None}
                 state = self._state(UnitSystem.SI) | ended | {"paused": False, "prompt": None}
-                channel.leave(state=state, recent=_packed(history.recent()), history=_packed(history.whole()))
+                channel.leave(
+                    state, {"recent": _packed(history.recent()), "history": _packed(history.whole())}
+                )
         return outcome
 
     def _state(self, system: UnitSystem) -> Document:
         prepared, runner, rig = self._prepared, self._runner, self._runner.rig
         question = self._desk.question if self._desk else None
         return {
-            "run_id": prepared.description["id"],
+            "run_id": prepared.run_id,
             "procedure": prepared.plan.procedure.name,
             "rig": rig.spec.name,
             "simulated": rig.simulated,

@@ -36,6 +36,8 @@ class MuGauge:
         return cls(brake, setup.actuator, setup.sliding_radius)
 
     def read(self, readings: Mapping[Role, float]) -> float | None:
+        if Role.MU in readings:
+            return readings[Role.MU]
         load = self.load(readings)
         if not load >= LEAST_LOAD:
             return None
@@ -54,22 +56,6 @@ class MuGauge:
             return readings.get(Role.NORMAL_FORCE, 0.0)
         pressing = readings.get(Role.PRESSURE, 0.0) - self.actuator.threshold_pressure
         return pressing * self.actuator.area if pressing >= LEAST_PRESSURE else 0.0
-
-
-class MuTrace:
-    """Mu for a chart. It is left out while the load is let off, where it would be noise over noise."""
-
-    FORGETTING = 2.0  # s
-    HELD = 0.8  # of the recent peak
-
-    def __init__(self) -> None:
-        self._time = self._peak = 0.0
-
-    def point(self, time: float, readings: Mapping[Role, float], gauge: MuGauge) -> float:
-        load, mu = gauge.load(readings), readings.get(Role.MU, gauge.read(readings))
-        self._peak = max(self._peak * math.exp(-abs(time - self._time) / self.FORGETTING), load)
-        self._time = time
-        return math.nan if mu is None or load < self.HELD * self._peak else mu
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """A replay that a screen can poll, as it polls a running test."""
 
-import math
 import time
 
 from labstore.kinds import UnitSystem
@@ -8,7 +7,7 @@ from labstore.recording.format import Origin, Status
 from labstore.recording.reader import Recording
 from labstore.units import Floats
 from procedures.running.history import History
-from procedures.running.live import LiveState, MuTrace
+from procedures.running.live import LiveState
 from procedures.running.replay import duration_of, states_of
 from procedures.running.reporting import progress_document
 from rig.remote.protocol import Document
@@ -24,10 +23,10 @@ class Playback:
         self.speed = 0.0
         self._manifest = recording.manifest
         self.duration = duration_of(recording)
-        self._states = states_of(recording, max(SHORTEST_FRAME, self.duration / MOST_FRAMES))
-        self._roles = [c.role for stream in self._manifest.streams for c in stream.channels if c.role]
-        self._history = History(["mu", *self._roles])
-        self._mu = MuTrace()
+        self._states = states_of(recording, self.duration, max(SHORTEST_FRAME, self.duration / MOST_FRAMES))
+        self._history = History(
+            channel.role for stream in self._manifest.streams for channel in stream.channels
+        )
         self._now, self._next = LiveState(), next(self._states, None)
         self._position = self._next.time if self._next else 0.0
         self._asked_at = time.monotonic()
@@ -36,11 +35,7 @@ class Playback:
         self._position += seconds
         while self._next and self._next.time <= self._position:
             self._now, self._next = self._next, next(self._states, None)
-            now = self._now
-            values = (now.readings.get(role, math.nan) for role in self._roles)
-            self._history.add(
-                max(now.time, 0.0), [self._mu.point(now.time, now.readings, now.gauge), *values]
-            )
+            self._history.add(max(self._now.time, 0.0), self._now.readings, self._now.gauge)
 
     def state(self, units: str = "si") -> Document:
         then, self._asked_at = self._asked_at, time.monotonic()

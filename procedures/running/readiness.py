@@ -17,7 +17,7 @@ from rig.survey import survey
 
 SPARE_ROOM = 50e6  # bytes
 MARGIN = 1.5  # for a test that takes longer than expected
-BLOCK_OVERHEAD = 4000  # bytes a second for each device, for the headers of its blocks
+BLOCK_OVERHEAD = 4000  # bytes a second for each stream, for the headers of its blocks
 USUAL_APPLICATION = 10.0  # s, where a step does not say
 
 
@@ -45,14 +45,15 @@ def require_ready(prepared: PreparedRun) -> None:
 
 def expected_size(plan: Plan[Any], spec: RigSpec) -> float:
     """Of the recording, in bytes."""
-    rates = [channel.rate or spec.devices[channel.device].usual_rate for channel in spec.inputs.values()]
-    per_second = 8 * (sum(rates) + sum(set(rates)))  # each clock has a column of times
+    clocks = [(c.device, c.rate or spec.devices[c.device].usual_rate) for c in spec.inputs.values()]
+    streams = set(clocks)
+    per_second = 8 * sum(rate for _, rate in (*clocks, *streams))  # each stream has a column of times
     whole = fast = plan.timing.expected
     if plan.procedure.idle_interval:
         fast = min(
             sum((one.longest or one.shortest or USUAL_APPLICATION) + 2 for one in plan.expected), whole
         )
-    return per_second * fast + BLOCK_OVERHEAD * len(spec.devices) * whole
+    return per_second * fast + BLOCK_OVERHEAD * len(streams) * whole
 
 
 def _disk(prepared: PreparedRun) -> Check:

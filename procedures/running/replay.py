@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from labstore.recording.format import Stream
-from labstore.recording.reader import Recording
+from labstore.recording.reader import CHUNK_ROWS, Recording
 from labstore.roles import Role
 from procedures.running.live import LiveState, MuGauge
 from procedures.running.pacing import Pacer
@@ -19,35 +19,34 @@ LONGEST_FRAME = 10.0  # s of test time
 def replay(recording: Recording, speed: float) -> Iterator[LiveState]:
     """States in order, each when its time has come."""
     pacer = Pacer(speed)
-    for state in states_of(recording, min(FRAME_TIME * speed, LONGEST_FRAME)):
+    for state in states_of(recording, duration_of(recording), min(FRAME_TIME * speed, LONGEST_FRAME)):
         pacer.wait_for(state.time)
         yield state
 
 
 def duration_of(recording: Recording) -> float:
-    streams = recording.manifest.streams
-    return max((float(block.time[-1]) for s in streams for block in recording.blocks(s)), default=0.0)
+    chunks = (chunk for s in recording.manifest.streams for chunk, _ in recording.chunks(s, CHUNK_ROWS))
+    return max((float(chunk.time[-1]) for chunk in chunks), default=0.0)
 
 
-def states_of(recording: Recording, frame: float) -> Iterator[LiveState]:
+def states_of(recording: Recording, duration: float, frame: float) -> Iterator[LiveState]:
     """A state for about every `frame` seconds of the test."""
     sections = [event for event in recording.events if event.kind == "section"]
     starts = [event.time for event in sections]
-    streams, end = recording.manifest.streams, duration_of(recording)
+    frames = (_frames(recording, stream, frame) for stream in recording.manifest.streams)
     readings: dict[Role, float] = {}
     gauge = MuGauge.of(recording.manifest.setup)
-    for time, values in heapq.merge(
-        *(_frames(recording, s, frame) for s in streams), key=lambda item: item[0]
-    ):
+    for time, values in heapq.merge(*frames, key=lambda item: item[0]):
         readings = readings | values
         place = bisect_right(starts, time) - 1
         section = sections[place].details["name"] if place >= 0 else ""
-        yield LiveState(time, section, "Replay", time / end if end else 1.0, end - time, readings, gauge)
+        left = max(duration - time, 0.0)  # a run in progress has grown meanwhile
+        yield LiveState(time, section, "Replay", 1 - left / (duration or 1.0), left, readings, gauge)
 
 
 def _frames(recording: Recording, stream: Stream, frame: float) -> Iterator[tuple[float, dict[Role, float]]]:
-    """The last sample of each frame and of each block."""
-    for block in recording.blocks(stream):
+    """The last sample of each frame, and of each chunk that is read."""
+    for block, _ in recording.chunks(stream, CHUNK_ROWS):
         for row in np.flatnonzero(np.diff(block.time // frame, append=np.inf)):
             samples = zip(stream.channels, block.values[:, row].tolist(), strict=True)
             yield float(block.time[row]), {channel.role: value for channel, value in samples if channel.role}

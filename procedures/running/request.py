@@ -22,6 +22,7 @@ from procedures.evaluation import Evaluation, evaluate
 from procedures.procedure import Plan
 from procedures.scripts import plan_of
 from procedures.studies.prediction import prediction_of
+from procedures.uncertainty.instruments import typed_instruments
 from rig.bench import Rig
 from rig.loading import load_rig
 from rig.sim.device import SimulatedDevice
@@ -35,10 +36,14 @@ class PreparedRun:
     description: Mapping[str, Any]  # the keyword arguments of `Runner.run`
     warnings: Sequence[str] = ()  # for the operator, before the start
 
+    @property
+    def run_id(self) -> str:
+        return str(self.description["id"])
+
     def begin(self) -> None:
         """Note the run on this bench, so that it reaches the catalogue even if this process is killed."""
         with suppress(OSError):
-            waiting.add(self.description["id"], self.folder)
+            waiting.add(self.run_id, self.folder)
 
     @cached_property
     def evaluation(self) -> Evaluation:
@@ -50,7 +55,7 @@ class PreparedRun:
         if (self.folder / MANIFEST).is_file():
             return catalogue_recording(self.folder, lambda: self.evaluation)
         with suppress(OSError):
-            waiting.remove(self.description["id"])
+            waiting.remove(self.run_id)
         return []
 
 
@@ -69,14 +74,18 @@ class RunRequest:
         """Read and check every input. No device is connected and no recording is begun."""
         tables = read_toml(self.setup) if self.setup else {}
         setup = validate(Setup, tables, self.setup)
-        prediction_of(setup, self.setup)  # a slip in it must show before the run, not after
+        prediction_of(setup, self.setup)  # a slip in these must show before the run, not after
+        typed_instruments(setup, self.setup)
         plan = plan_of(self.procedure, {**setup.parameters, **self.settings})
         rig = load_rig(self.rig, seed=self.seed, material=self.material)
+        typed_instruments(validate(Setup, rig.spec.setup, self.rig), self.rig)
         tables = {key: table for key, table in tables.items() if key not in ("procedure", "parameters")}
         snapshot: dict[str, Any] = {}
         for device in rig.devices.values():
             if isinstance(device, SimulatedDevice):
                 snapshot["seed"] = self.seed
+                if fitted := device.fitted_range:
+                    snapshot["fitted"] = fitted.record()
                 tables = merge_setups({"specimen": {"material": device.machine.material}}, tables)
         if self.material and not snapshot:
             raise InputError("--material is for simulated machines. Name a real material in the setup file.")

@@ -18,7 +18,7 @@ from labstore.setupfile import Setup, merge_setups
 from labstore.tomlfile import validate
 from procedures.procedure import Plan
 from procedures.running.history import History
-from procedures.running.live import LiveState, MuGauge, MuTrace
+from procedures.running.live import LiveState, MuGauge
 from procedures.running.measuring import measure
 from procedures.running.operator import Operator, require_closed_contacts
 from procedures.running.pacing import Pacer
@@ -33,6 +33,7 @@ from rig.device import RigFaultError
 
 BLOCK_TIME = 0.1  # s of wall time between writes
 DEVICE_BLOCK_TIME = 0.08  # s; a device's cycles may each be a little short, and one more would be too many
+DEVICE_IDLE_INTERVAL = 0.05  # s at most between kept samples, so that a crash loses no more than 0.2 s
 LONGEST_BLOCK = 120.0  # s of test time, however fast a simulation runs
 FAST_LOGGING_TAIL = 1.0  # s after the load is released
 STALL_TIME = 2.0  # s that the cycle may stand still, beyond what a device may take to report a fault
@@ -71,14 +72,12 @@ class Runner:
         self.plan = plan
         self.rig = rig
         self.memory: dict[str, float] = {}
-        self.setup = Setup()
         self.pause_wanted = False
-        self._roles = [channel.role for channel in rig.spec.inputs.values() if channel.role]
-        self.history = History(["mu", *(role for role in self._roles if role is not Role.MU)])
+        self.history = History(channel.role for channel in rig.spec.inputs.values())
         self._operator = operator
         self._speed = speed if rig.free_running else math.inf
         self._pacer = Pacer(self._speed)
-        self._gauge, self._mu = MuGauge(), MuTrace()
+        self._gauge = MuGauge()
         self._abort_reason: str | None = None
         self._place: _Place | None = None
         self._pressed_at = self._charted_at = -math.inf
@@ -101,7 +100,8 @@ class Runner:
         """
         require_free_folder(folder)
         tables = merge_setups(self.rig.spec.setup, setup or {})
-        self.setup, self._gauge = validate(Setup, tables, "the setup"), MuGauge.of(tables)
+        validate(Setup, tables, "the setup")
+        self._gauge = MuGauge.of(tables)
         self.rig.driving = True
         with self.rig as rig:
             rig.arm()
@@ -113,12 +113,10 @@ class Runner:
                 setup=tables,
                 **manifest,
             )
-            block_time = (
-                min(BLOCK_TIME * self._speed, LONGEST_BLOCK) if rig.free_running else DEVICE_BLOCK_TIME
-            )
+            block_time, idle_interval = self._logging_intervals()
             with RecordingWriter(folder, described, compress=block_time >= 10) as writer:
                 writer.keep_room_for_seal()
-                self._recorder = Recorder(writer, block_time, self.plan.procedure.idle_interval)
+                self._recorder = Recorder(writer, block_time, idle_interval)
                 return Outcome(folder, *_sealed(writer, *self._supervised()))
 
     @property
@@ -146,11 +144,20 @@ class Runner:
         if place is None:
             step = "Zero the sensors, once the machine is at rest" if self._zeroing else "Start"
             shown = {role: value for role, value in dict(rig.readings).items() if role not in _GIVING_MU}
-            return LiveState(rig.sample_time, "", step, 0.0, expected, shown)
+            return LiveState(rig.sample_time, step=step, time_left=expected, readings=shown)
         done = place.planned_before + min(rig.time - place.began, place.step.timing().expected)
         left = 0.0 if self._finished else max(expected - done, 0.0)
-        where = (place.section, place.step.describe(), 1 - left / (expected or 1.0), left)
-        return LiveState(rig.sample_time, *where, dict(rig.readings), self._gauge, rig.paused)
+        is_resuming = rig.paused and not self.pause_wanted
+        return LiveState(
+            time=rig.sample_time,
+            section=place.section,
+            step="Regain the speed and the temperature" if is_resuming else place.step.describe(),
+            progress=1 - left / (expected or 1.0),
+            time_left=left,
+            readings=dict(rig.readings),
+            gauge=self._gauge,
+            paused=rig.paused and not is_resuming,
+        )
 
     def note(self, kind: str, **details: Any) -> None:
         self._recorder.event(self.rig.sample_time, kind, **details)
@@ -160,6 +167,13 @@ class Runner:
         values, taken_by = yield from measure(self.rig, prompt, self._operator)
         self.rig.parked = False
         self.note("measurement", name=prompt.name, values=list(values), unit=prompt.kind.unit, by=taken_by)
+
+    def _logging_intervals(self) -> tuple[float, float | None]:
+        """The test time between two writes, and between two samples that are kept while no load is on."""
+        idle = self.plan.procedure.idle_interval
+        if self.rig.free_running:
+            return min(BLOCK_TIME * self._speed, LONGEST_BLOCK), idle
+        return DEVICE_BLOCK_TIME, idle and min(idle, DEVICE_IDLE_INTERVAL)
 
     def _supervised(self) -> tuple[Status, str]:
         def stalled(seconds: float) -> None:
@@ -257,18 +271,12 @@ class Runner:
         self._recorder.check()
         if (now := time.monotonic()) - self._charted_at >= CHARTING_INTERVAL and not self._zeroing:
             self._charted_at = now
-            self._chart()
+            self.history.add(rig.sample_time, rig.readings, self._gauge)
         if rig.free_running:
-            speed = 1.0 if rig.paused or rig.parked else self._speed  # people work in real time
+            speed = 1.0 if self.pause_wanted or rig.parked else self._speed  # people work in real time
             if speed != self._pacer.speed:
                 self._pacer.speed = speed
             self._pacer.wait_for(rig.sample_time)
-
-    def _chart(self) -> None:
-        readings = self.rig.readings
-        mu = self._mu.point(self.rig.sample_time, readings, self._gauge)
-        values = [readings.get(role, math.nan) for role in self._roles if role is not Role.MU]
-        self.history.add(self.rig.sample_time, [mu, *values])
 
 
 def _sealed(writer: RecordingWriter, status: Status, reason: str) -> tuple[Status, str]:

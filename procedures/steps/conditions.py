@@ -31,6 +31,11 @@ class Condition:
     thresholds: tuple[Threshold, ...] = ()
     elapsed: float | None = None
 
+    def __bool__(self) -> bool:
+        raise InputError(
+            'Join conditions with |, as in Temperature("300 degC") | Elapsed("10 min").'
+        )  # not or
+
     def __or__(self, other: "Condition") -> "Condition":
         times = [time for time in (self.elapsed, other.elapsed) if time is not None]
         return Condition(self.thresholds + other.thresholds, min(times, default=None))

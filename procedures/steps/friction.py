@@ -44,24 +44,33 @@ _PEAK = "peak temperature of the last drag"
 _DEFAULT_TOLERANCES = Tolerances()
 
 
-def _one_setpoint(load: Amount | None, pressure: Amount | None, torque: Amount | None) -> tuple[Role, float]:
-    given = setpoints_of(load, pressure, torque)
+def _one_setpoint(*amounts: Amount | None) -> tuple[Role, Quantity]:
+    """From load, pressure and torque. A parameter keeps its own way of being shown, as in bar."""
+    given = setpoints_of(*amounts)
     if len(given) != 1 or given[0][1] == 0:
         raise InputError("Give one of load, pressure and torque, above zero.")
-    return given[0]
+    role, value = given[0]
+    return role, next((a for a in amounts if isinstance(a, Quantity)), Quantity(value, role.kind))
 
 
 def _hold_band(band: Band | None) -> tuple[float | None, float | None] | None:
     if band is None:
         return None
-    if not isinstance(band, tuple) or len(band) != 2:
-        raise InputError('hold takes a lowest and a highest temperature, as in (None, "200 degF").')
-    return optional_si(band[0], TEMPERATURE, "hold"), optional_si(band[1], TEMPERATURE, "hold")
+    if isinstance(band, tuple | list) and len(band) == 2:
+        low, high = (optional_si(edge, TEMPERATURE, "hold") for edge in band)
+        if (low is None) != (high is None) or (low is not None and high is not None and low <= high):
+            return low, high
+    raise InputError('hold takes a lowest and then a highest temperature, as in (None, "200 degF").')
 
 
 def _start_band(start: Amount | tuple[Amount, Amount] | None, slack: float) -> tuple[float, float] | None:
-    if isinstance(start, tuple):
-        return si(start[0], TEMPERATURE, "start"), si(start[1], TEMPERATURE, "start")
+    if isinstance(start, tuple | list):
+        edges = [si(edge, TEMPERATURE, "start") for edge in start]
+        if len(edges) != 2 or edges[0] > edges[1]:
+            raise InputError(
+                'start takes a temperature, or a lowest and then a highest, as in ("80 degC", "90 degC").'
+            )
+        return edges[0], edges[1]
     middle = optional_si(start, TEMPERATURE, "start")
     return None if middle is None else (middle - slack, middle + slack)
 
@@ -69,6 +78,7 @@ def _start_band(start: Amount | tuple[Amount, Amount] | None, slack: float) -> t
 @dataclass(frozen=True, init=False)
 class _Pressing(Step):
     wanted: Expected
+    level: Quantity
     switches: Switches
 
     def expected(self) -> Sequence[Expected]:
@@ -78,7 +88,8 @@ class _Pressing(Step):
         return (self.wanted.role, self.wanted.level), (Role.SPEED, self.wanted.speed or 0.0)
 
     def _conditions(self) -> Phrase:
-        parts: list[Phrase] = [describe_settings(self._setpoints(), self.switches)]
+        others = describe_settings(((Role.SPEED, self.wanted.speed or 0.0),), self.switches)
+        parts: list[Phrase] = [f"{self.wanted.role.label} ", self.level, ", ", others]
         for verb, band in (("start", self.wanted.start), ("hold", self.wanted.hold)):
             if band and not (verb == "start" and self.wanted.at_temperature is not None):
                 low, high = (None if edge is None else Quantity(edge, TEMPERATURE) for edge in band)
@@ -111,9 +122,14 @@ class Apply(_Pressing):
         hold: Band | None = None,
         tolerances: Tolerances = _DEFAULT_TOLERANCES,
     ) -> None:
-        duration = si(on, TIME, "on")
+        role, level = _one_setpoint(load, pressure, torque)
+        if not (duration := si(on, TIME, "on")):
+            raise InputError("on: give a time above zero.")
+        if at is not None and start is not None:
+            raise InputError("at= is the starting temperature too. Take out start=.")
         wanted = Expected(
-            *_one_setpoint(load, pressure, torque),
+            role,
+            level.value,
             speed=si(speed, ROTATION, "speed"),
             shortest=duration,
             longest=duration,
@@ -123,7 +139,7 @@ class Apply(_Pressing):
             at_temperature=optional_si(at, TEMPERATURE, "at"),
             tolerances=tolerances,
         )
-        freeze(self, wanted=wanted, switches=())
+        freeze(self, wanted=wanted, level=level, switches=())
 
     def describe(self) -> Phrase:
         wanted = self.wanted
@@ -191,8 +207,10 @@ class Drag(_Pressing):
                 'A drag needs a time limit, as in until=Temperature("300 degC") | Elapsed("10 min").'
             )
         hot = [limit.value for limit in until.thresholds if limit.role is Role.TEMPERATURE and limit.rising]
+        role, level = _one_setpoint(load, pressure, torque)
         wanted = Expected(
-            *_one_setpoint(load, pressure, torque),
+            role,
+            level.value,
             speed=si(speed, ROTATION, "speed"),
             shortest=until.elapsed if len(hot) == len(until.thresholds) else None,
             longest=None if or_longer else until.elapsed,
@@ -202,7 +220,7 @@ class Drag(_Pressing):
             is_drag=True,
             tolerances=tolerances,
         )
-        freeze(self, wanted=wanted, switches=switches_of(heater, blower), until=until)
+        freeze(self, wanted=wanted, level=level, switches=switches_of(heater, blower), until=until)
 
     def describe(self) -> Phrase:
         if self.until.thresholds:

@@ -17,6 +17,11 @@ def checked_steps(steps: Iterable[object]) -> tuple[Step, ...]:
     return tuple(checked)
 
 
+def total_timing(steps: Iterable[Step]) -> Timing:
+    timings = [step.timing() for step in steps]
+    return Timing(sum(timing.expected for timing in timings), sum(timing.longest for timing in timings))
+
+
 @dataclass(frozen=True, init=False)
 class Group(Step):
     steps: tuple[Step, ...]
@@ -33,8 +38,8 @@ class Group(Step):
             yield from step.run(context)
 
     def timing(self) -> Timing:
-        timings = [step.timing() for step in self.steps]
-        return Timing(*(self.times * sum(timing[part] for timing in timings) for part in (0, 1)))
+        once = total_timing(self.steps)
+        return Timing(self.times * once.expected, self.times * once.longest)
 
 
 class Section(Group):

@@ -25,6 +25,12 @@ class Measure(Step):
     prompt: Prompt
 
     def __init__(self, name: str, text: str, *, unit: str, count: int = 1) -> None:
+        if not (isinstance(name, str) and isinstance(text, str) and isinstance(unit, str) and name):
+            raise InputError(
+                'Give a name, a text and a unit, as in Measure("mass", "Specimen mass", unit="g").'
+            )
+        if not isinstance(count, int) or count < 1:
+            raise InputError(f'Measure "{name}": count takes a whole number of 1 or more, not {count!r}.')
         kind = next((kind for kind in _KINDS if is_unit(unit, kind)), None)
         if kind is None:
             raise InputError(

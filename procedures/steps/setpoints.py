@@ -29,6 +29,7 @@ Switches = tuple[tuple[str, bool], ...]
 
 _HELD = (Role.NORMAL_FORCE, Role.PRESSURE, Role.TORQUE, Role.SPEED, Role.TEMPERATURE)
 SPEED_REACHED = 0.01  # share of the setpoint
+SPEED_KEPT = 0.05  # likewise, for a speed that is being held already
 SPEED_TIME_LIMIT = 120.0  # s
 AT_REST = 0.3  # rad/s
 
@@ -69,8 +70,8 @@ def switched_on(switches: Switches) -> list[str]:
 
 
 def reach_speed(rig: Rig, speed: float) -> Cycles:
-    """Wait for a speed, unless it is being held already."""
-    if rig.setpoints.get(Role.SPEED) == speed:
+    """Wait for a speed. One that is being held may waver a little, so that no rest is drawn out."""
+    if rig.setpoints.get(Role.SPEED) == speed and abs(rig.readings[Role.SPEED] - speed) <= SPEED_KEPT * speed:
         return
     set_all(rig, [(Role.SPEED, speed)])
     began = rig.time
@@ -105,6 +106,8 @@ class Set(Step):
     ) -> None:
         setpoints = setpoints_of(load, pressure, torque, speed, temperature)
         freeze(self, setpoints=setpoints, switches=switches_of(heater, blower))
+        if not setpoints and not self.switches:
+            raise InputError('Give Set something to set, as in Set(speed="400 rpm").')
         if temperature is not None and self.switches:
             raise InputError("Set takes a temperature to hold, or heater and blower to switch, not both.")
 
@@ -140,6 +143,8 @@ class Ramp(Step):
         temperature: Amount | None = None,
     ) -> None:
         setpoints = setpoints_of(load, pressure, torque, speed, temperature)
+        if not setpoints:
+            raise InputError('Give Ramp something to move, as in Ramp(load="600 N", over="1 min").')
         freeze(self, setpoints=setpoints, over=si(over, TIME, "over"))
 
     def describe(self) -> Phrase:

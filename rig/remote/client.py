@@ -95,7 +95,9 @@ class RunClient:
         with suppress(NoReplyError):
             if live := self._ask(name):
                 return protocol.unpacked(live)
-        return protocol.unpacked(self._entry().get(name, {"time": ""}))
+        with suppress(OSError, ValueError):  # a run that was killed has left none
+            return protocol.unpacked(json.loads(protocol.charts_beside(self._path).read_bytes())[name])
+        return {"time": []}
 
     def _command(self, command: str, **arguments: object) -> None:
         if self._ask(command, **arguments) is None:

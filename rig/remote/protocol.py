@@ -28,6 +28,11 @@ def lock_beside(entry: Path) -> Path:
     return entry.with_suffix(".lock")
 
 
+def charts_beside(entry: Path) -> Path:
+    """An ended run's charts. They are large, and finding a run must not wait for them."""
+    return entry.with_suffix(".charts")
+
+
 def write_entry(path: Path, entry: Document) -> None:
     """Whole or not at all, and for this user's eyes only: it holds the key to the run."""
     scratch = path.with_suffix(".part")

@@ -45,11 +45,13 @@ class Channel:
     def __exit__(self, *_: object) -> None:
         self._opened.close()
 
-    def leave(self, **last_words: Document) -> None:
+    def leave(self, state: Document, charts: Document) -> None:
         """What clients are told once the process has gone."""
+        with suppress(OSError):
+            protocol.write_entry(protocol.charts_beside(self._path), charts)
         for _ in range(5):
             with suppress(OSError):  # on Windows, a reader blocks the replacement for a moment
-                return protocol.write_entry(self._path, self._entry | last_words)
+                return protocol.write_entry(self._path, self._entry | {"state": state})
             time.sleep(0.02)
         return None
 

@@ -2,13 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Future
+from typing import NamedTuple
 
 from pydantic import Field
 
+from analysis.fitted_range import FittedRange
 from labstore.errors import InputError, suggestion
 from labstore.recording.format import Block, Stream
 from labstore.tomlfile import Frequency
 from rig.device import Clock, Device, Identity, by_rate, stream_name, stream_of
+from rig.sim.lining import LiningState
 from rig.sim.machine import Machine
 from rig.sim.sampler import Sampler
 from rig.spec import RigSpec, wired_to
@@ -25,6 +28,12 @@ class SimulatorSpec(DeviceSpec):
 
     def guards(self, output: OutputSpec) -> bool:
         return True  # the machine ends with the process
+
+
+class _Tap(NamedTuple):
+    stream: Stream
+    rows: list[int]  # of the machine's sensors
+    every: int  # it takes one in this many of the machine's samples
 
 
 class SimulatedDevice(Device):
@@ -49,19 +58,23 @@ class SimulatedDevice(Device):
             for key in wanted:
                 if key not in present:
                     raise InputError(f'The simulated machine has no "{key}". {suggestion(key, present)}')
-        self._streams: list[
-            tuple[Stream, list[int], int]
-        ] = []  # with its sensors, and every how-manieth sample
+        self._taps: list[_Tap] = []
         for wanted_rate, names in by_rate(inputs, rate).items():
             every = max(round(rate / wanted_rate), 1)
             channels = {key: inputs[key] for key in names}
             stream = stream_of(stream_name(name, wanted_rate, rate), rate / every, channels)
-            self._streams.append((stream, [sensed.index(roles[key]) for key in names], every))
-        if not self._streams or self._streams[0][2] > self._per_cycle:
+            self._taps.append(_Tap(stream, [sensed.index(roles[key]) for key in names], every))
+        if not self._taps or self._taps[0].every > self._per_cycle:
             raise InputError(f"devices.{name}: needs an input that is sampled in every control cycle.")
 
+    @property
+    def fitted_range(self) -> FittedRange | None:
+        """Where the specimen is a twin, the conditions that its test went through."""
+        specimen = getattr(self.machine, "specimen", None)
+        return specimen.lining.fitted if isinstance(specimen, LiningState) else None
+
     def open(self, *, driving: bool) -> Sequence[Stream]:
-        return [stream for stream, _, _ in self._streams]
+        return [tap.stream for tap in self._taps]
 
     def arm(self) -> None:
         """It has no watchdog."""
@@ -74,7 +87,7 @@ class SimulatedDevice(Device):
         time, values = self._sampler.take(self._per_cycle, self.commands)
         return [
             Block(stream.name, time[first::every], values[rows, first::every])
-            for stream, rows, every in self._streams
+            for stream, rows, every in self._taps
             if (first := -before % every) < self._per_cycle
         ]
 

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from analysis.fitted_range import FittedRange
 from analysis.heat_balance import HEAT_CAPACITY
 from analysis.models.kinds import DENSITY, WEAR_PER_ENERGY
 from labstore.errors import InputError, suggestion
@@ -51,6 +52,7 @@ class Lining(TomlTable):
     wear_doubling: TemperatureDifference = Field(default=math.inf, ge=5)  # wear doubles with each such rise
     density: Annotated[float, quantity(DENSITY)] = Field(default=0.0, ge=0)  # 0: not known
     thermal: Thermal | None = None
+    fitted: FittedRange | None = None  # what a twin's test went through
 
     @model_validator(mode="after")
     def _whole_fade(self) -> Self:

@@ -36,6 +36,42 @@ def signal(folder, role):
     return signals.time, signals[role]
 
 
+def apply(**keys):
+    return Apply(**{"load": "300 N", "speed": "400 rpm", "on": "2 s"} | keys)
+
+
+def test_a_speed_that_has_only_just_been_set_is_waited_for(tmp_path):
+    runner_for(Set(speed="400 rpm"), apply()).run(tmp_path)
+    (_, load), (_, speed) = signal(tmp_path, Role.NORMAL_FORCE), signal(tmp_path, Role.SPEED)
+    assert speed[load > 20].min() > 0.95 * 400 * np.pi / 30
+
+
+@pytest.mark.parametrize(("heater_power", "reached"), [(1590.0, 98.0), (0.0, 23.0)])
+def test_after_a_pause_the_load_waits_for_a_held_temperature(tmp_path, monkeypatch, heater_power, reached):
+    """With a heater that cannot get there, the test goes on in the end."""
+    monkeypatch.setattr("procedures.running.pausing.LONGEST_WARMING", 400.0)
+
+    class LongPause(Wait):
+        def run(self, context):
+            runner.pause()
+            yield
+
+    def control():
+        if runner.rig.paused and runner.pause_wanted:
+            drum.drum_temperature = drum._thermocouple = 23.0
+            drum._heater_power = heater_power
+            runner.resume()
+        usual_control()
+
+    runner = runner_for(Set(temperature="100 degC"), Wait("3 s"), LongPause("1 s"), apply())
+    drum, usual_control = runner.rig.devices["machine"].machine, runner.rig.control
+    drum.drum_temperature = 100.0
+    monkeypatch.setattr(runner.rig, "control", control)
+    assert runner.run(tmp_path).status == "complete"
+    (_, load), (_, temperature) = signal(tmp_path, Role.NORMAL_FORCE), signal(tmp_path, Role.TEMPERATURE)
+    assert temperature[load > 20][0] == pytest.approx(reached, abs=2)
+
+
 def test_a_ramp_is_a_straight_line(tmp_path):
     runner_for(Ramp(load="600 N", over="60 s"), Ramp(load="300 N", over="30 s")).run(tmp_path)
     time, load = signal(tmp_path, Role.NORMAL_FORCE)
@@ -129,6 +165,15 @@ def test_an_unclear_answer_is_refused(typed):
         (lambda: Drag(speed="1 rpm", until=Elapsed("1 s")), "Give one of"),
         (lambda: Repeat(2, [Wait("1 s")]), "not a step"),
         (lambda: Wait("-1 s"), "negative"),
+        (Set, "something to set"),
+        (lambda: Ramp(over="1 s"), "something to move"),
+        (lambda: Measure("depth", "Depth", unit="mm", count=0), "1 or more"),
+        (lambda: Elapsed("9 min") or Temperature("99 degC"), "Join conditions with"),
+        (lambda: apply(on="0 s"), "above zero"),
+        (lambda: apply(at="90 degC", start="80 degC"), "Take out start"),
+        (lambda: apply(start=("90 degC", "80 degC")), "lowest and then a highest"),
+        (lambda: apply(hold=["90 degC", "80 degC"]), "lowest and then a highest"),
+        (lambda: apply(hold=(None, None)), "lowest and then a highest"),
     ],
 )
 def test_a_step_that_makes_no_sense_cannot_be_built(build, complaint):

@@ -2,8 +2,10 @@
 
 import math
 
+import numpy as np
 import pytest
 
+from labstore.recording.reader import Recording
 from procedures.evaluation import evaluate
 from procedures.registry import built_in
 from procedures.running.runner import Runner
@@ -70,5 +72,7 @@ def test_j286(bench, tmp_path):
 def test_stops(bench, tmp_path):
     settings = {"stops": "2", "start": "15 s", "first_start": "24 degC", "end_temperature": "200 degC"}
     emulated, direct = (r["stops"] for r in both_ways(bench, tmp_path, "dyno", "stops", settings))
+    recording = Recording(tmp_path / "emulated")  # unloaded too, a crash would lose next to nothing
+    assert np.diff(recording.read(recording.manifest.streams[0]).time).max() < 0.06
     assert column(emulated, "mean_mu") == pytest.approx(column(direct, "mean_mu"), abs=0.005)
     assert column(emulated, "energy_J") == pytest.approx(column(direct, "energy_J"), rel=0.01)

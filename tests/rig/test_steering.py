@@ -13,9 +13,11 @@ import pytest
 
 from labstore.errors import InputError
 from labstore.recording.reader import Recording
+from labstore.roles import Role
 from procedures.evaluation import evaluate
 from procedures.running import readiness
 from procedures.running.history import BUCKETS, History
+from procedures.running.live import MuGauge
 from procedures.running.request import RunRequest
 from rig.remote.client import find_run, find_runs
 from tests.commands import call, wait_until
@@ -165,13 +167,13 @@ def test_a_launched_run_is_charted_and_remembered_after_it_ends(tmp_path):
 
 
 def test_the_history_stays_small_and_keeps_its_peaks():
-    history = History(["load"])
+    history = History([Role.TORQUE])
     for time in range(5000):
-        history.add(time, [99.0 if time == 1234 else math.nan if time < 10 else 1.0])
+        history.add(time, {Role.TORQUE: 99.0 if time == 1234 else math.nan if time < 10 else 1.0}, MuGauge())
     whole = history.whole()
     assert BUCKETS / 2 <= len(whole["time"]) <= BUCKETS
-    assert whole["time"][whole["load.max"].argmax()] == pytest.approx(1234, abs=8)
-    assert (whole["load.max"].max(), np.median(whole["load"]), whole["load.min"].min()) == (99, 1, 1)
+    assert whole["time"][whole["torque.max"].argmax()] == pytest.approx(1234, abs=8)
+    assert (whole["torque.max"].max(), np.median(whole["torque"]), whole["torque.min"].min()) == (99, 1, 1)
 
 
 def test_the_client_is_light():

@@ -89,7 +89,7 @@ class Display:
         labels, values = zip(*self._readouts(state), strict=True)
         figures.add_row(*(plain(label, style="dim") for label in labels))
         figures.add_row(*(plain(value, style="bold") for value in values))
-        heading = plain(f"{section_title(state.section)}  {state.progress:.0%}", style="bold")
+        heading = plain(f"{section_title(state.section)}  {state.progress:.0%}".strip(), style="bold")
         if state.paused:
             heading.append('  PAUSED until "frictionbench resume"', style="yellow")
         step = plain(text_of(state.step, self._system), style="dim")

@@ -22,6 +22,7 @@ def confirm_start() -> bool:
     try:
         return _read_line().lower() in ("y", "yes")
     except EOFError:
+        print(file=sys.stderr)
         raise InputError(
             "There is nobody to ask before starting. Add --yes to run without prompts."
         ) from None
@@ -68,7 +69,7 @@ class TerminalDesk(Desk):
             either: list[Future[Any]] = [line, question.answer]
             wait(either, return_when=FIRST_COMPLETED)
             if question.answer.done():
-                return say("It was answered from elsewhere.", stderr=True)
+                return say("\nIt was answered from elsewhere.", stderr=True)
             self._line = None
             try:
                 self.answer(question.number, line.result())

@@ -10,9 +10,10 @@ from rig.remote.client import RunClient
 from rig.remote.protocol import Document
 
 RunArgument = Annotated[
-    str | None, typer.Argument(metavar="[RUN]", help="A run's id. Needed only if several are in progress.")
+    str | None, typer.Argument(metavar="RUN", help="A run's id. Needed only if several are in progress.")
 ]
 PATIENCE = 60.0  # s for a run to do as it was told
+MOMENT = 0.3  # s
 
 
 def state_once(run: RunClient, condition: Callable[[Document], bool]) -> Document:
@@ -23,6 +24,12 @@ def state_once(run: RunClient, condition: Callable[[Document], bool]) -> Documen
     ):
         time.sleep(0.05)
     return state
+
+
+def state_soon(run: RunClient) -> Document:
+    """Its state a moment from now, by when it has acted on a command, or has put its next question."""
+    time.sleep(MOMENT)
+    return run.state()
 
 
 def print_states(states: Sequence[Document], *, json: bool) -> None:
@@ -49,13 +56,15 @@ def _details(state: Document) -> list[str]:
         times = (
             f"{format_duration(state['time_s'])} elapsed, about {format_duration(state['time_left_s'])} left"
         )
+        section = (state["section"] or "").replace("_", " ")
         lines += [
-            ": ".join(filter(None, (state["section"], state["step"]))),
+            ": ".join(filter(None, (section[:1].upper() + section[1:], state["step"]))),
             f"{state['progress']:.0%}, {times}",
             ", ".join(f"{label} {text}" for label, text in state["readouts"].items()),
             *(f'The contact "{name}" is open.' for name in state["open_contacts"]),
         ]
         if prompt := state["prompt"]:
+            what = prompt["unit"] if prompt["count"] == 1 else f"{prompt['count']} values in {prompt['unit']}"
             default = f", or empty for {prompt['default']}" if prompt["default"] else ""
-            lines.append(f'Waiting for "frictionbench answer": {prompt["text"]} ({prompt["unit"]}{default})')
+            lines.append(f'Waiting for "frictionbench answer": {prompt["text"]} ({what}{default})')
     return [*lines, f"Recording: {state['recording']}"]

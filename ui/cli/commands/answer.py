@@ -15,11 +15,14 @@ def answer(
     run: runs.RunArgument = None,
     json: options.Json = False,
 ) -> None:
-    """Answer the prompt that a run is waiting at. The machine then starts again."""
+    """Answer the prompt that a run is waiting at. The machine then starts again.
+
+    Put -- before a negative value: frictionbench answer -- "-0.02 mm".
+    """
     from rig.remote.client import find_run
 
     found = find_run(run)
     if not (prompt := found.state()["prompt"]):
         raise InputError(f"The run {found.run_id} is not waiting for an answer.")
     found.answer(prompt["number"], text)
-    runs.print_states([found.state()], json=json)
+    runs.print_states([runs.state_soon(found)], json=json)

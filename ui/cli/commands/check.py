@@ -25,7 +25,7 @@ def check(
     if json:
         steps = [
             {
-                "section": row.section,
+                "section": row.section or None,
                 "depth": row.depth,
                 "step": text_of(row.text),
                 "duration_s": row.expected_time,

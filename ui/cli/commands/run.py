@@ -80,6 +80,9 @@ def run(
         _tell(outcome, prepared, units, json=json)
     if outcome.status is not Status.COMPLETE:
         raise typer.Exit(options.RUN_NOT_COMPLETE)
+    with suppress(InputError):  # that it could not be evaluated is no verdict
+        if prepared.evaluation.findings.passed is False:
+            raise typer.Exit(options.FAILED_VERDICT)
 
 
 def _title(prepared: "PreparedRun") -> str:
@@ -134,7 +137,7 @@ def _tell(outcome: "Outcome", prepared: "PreparedRun", units: options.Units, *, 
     recording = str(outcome.folder) if (outcome.folder / MANIFEST).exists() else None
     if json:
         ending = {"status": outcome.status, "reason": outcome.reason or None}
-        print_json({**ending, "recording": recording, "run_id": prepared.description["id"]})
+        print_json({**ending, "recording": recording, "run_id": prepared.run_id})
     elif outcome.status is Status.COMPLETE:
         _show_result(prepared, units)
     if recording:

@@ -27,5 +27,7 @@ def stop(
         raise InputError("\n".join(refusals))
     states = [one.wait(runs.PATIENCE) for one in found]
     runs.print_states(states, json=json)
+    if not found and not json:
+        print("No run is in progress.")
     if any(state["status"] not in ("aborted", "complete") for state in states):
         raise typer.Exit(options.RUN_NOT_COMPLETE)
