@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.events import loaded_threshold
+from analysis.events import loaded_threshold, runs_of
 from analysis.running_in import FEWEST_SAMPLES, end_of_running_in
 from analysis.signal_faults import Flags
 from analysis.thinning import thinned
@@ -28,10 +28,14 @@ from procedures.steps.conditions import Elapsed
 from procedures.steps.friction import Drag
 from procedures.steps.groups import Section
 from procedures.steps.setpoints import Set
+from procedures.studies.common import known_quantity
 from procedures.studies.signals import signal_checks
 from procedures.studies.steady import steady_studies
 
 _MU = Scale("µ", RATIO, span=(0.0, 0.1))
+_TIME = Scale("Time", TIME)
+_CLEAR_OF_NOISE = 10.0  # times the usual reading below zero
+_SAME_CURVE = 0.02  # share of the axis by which distance may part from time
 
 METHOD = (
     "Mu is the friction force over the load, row by row. A row is loaded when its load is above 15 % of the "
@@ -63,7 +67,7 @@ def evaluate_drag(source: Source, plan: Plan[Any]) -> Findings:
     data = without_gaps(data, (Role.NORMAL_FORCE, Role.FRICTION_FORCE, Role.MU))
     signals = data.signals
     load = signals.get(Role.NORMAL_FORCE)
-    loaded = np.ones(len(signals), dtype=bool) if load is None else load > loaded_threshold(load)
+    loaded = np.ones(len(signals), dtype=bool) if load is None else _loaded(load)
     if not loaded.any() and not is_unfinished(source):
         raise InputError(
             f"{source.path}: no row is under load. Check the column for normal_force and its sign."
@@ -71,11 +75,13 @@ def evaluate_drag(source: Source, plan: Plan[Any]) -> Findings:
 
     time = signals.time[loaded]
     mu = signals[Role.MU] if load is None else signals[Role.FRICTION_FORCE][loaded] / load[loaded]
-    warnings = [*_light_loads(load, loaded), *_reversals(mu)]
+    speed = _sliding_speed(signals, source.setup.sliding_radius)
+    warnings = [*_light_loads(load, loaded), *_standstill(speed, loaded), *_reversals(mu)]
     if len(mu) and mu.mean() < 0:
         mu = -mu
         warnings.append("Friction was logged as negative. Its sign was reversed.")
-    distance = _distance(signals, loaded, source.setup.sliding_radius)
+    steps = np.diff(signals.time) * (loaded[1:] & loaded[:-1])  # of time under load
+    distance = None if speed is None or not len(mu) else _distance(speed, steps)[loaded]
     settled = end_of_running_in(mu)
     if settled is None:
         cause = "There are too few samples" if len(mu) < FEWEST_SAMPLES else "Mu was still drifting"
@@ -87,20 +93,21 @@ def evaluate_drag(source: Source, plan: Plan[Any]) -> Findings:
         "steady_mu": None if settled is None else float(mu[settled:].mean()),
         "run_in_s": None if settled is None else float(time[settled] - time[0]),
         "run_in_m": None if settled is None or distance is None else float(distance[settled]),
-        "duration_s": float(time[-1] - time[0]) if len(mu) else None,
+        "duration_s": float(steps.sum()) if len(mu) else None,
         "distance_m": None if distance is None else float(distance[-1]),
         "normal_force_N": None if load is None or not len(mu) else float(load[loaded].mean()),
     }
     if idle := int((~loaded).sum()):
         data = replace(data, rows_left_out={**data.rows_left_out, "not under load": idle})
     audited = bool(plan.expected) and plan.was_meant_for(source) and plan.expected[0].role in signals
-    charts = _charts(time, mu, distance, settled, signals, loaded) if len(mu) else []
+    temperature = signals[Role.TEMPERATURE][loaded] if Role.TEMPERATURE in signals else None
+    charts = _charts(time, mu, distance, settled, temperature) if len(mu) else []
     return Findings(
         results,
         headline=_facts(results, ("Steady µ", "steady_mu", RATIO), ("Mean µ", "mean_mu", RATIO)),
         summary=_facts(
             results,
-            ("Standard deviation of µ", "sd_mu", RATIO),
+            ("Std. deviation of µ", "sd_mu", RATIO),
             ("Running-in", "run_in_s", TIME),
             ("Time under load", "duration_s", TIME),
             ("Distance", "distance_m", DISTANCE),
@@ -117,6 +124,17 @@ def evaluate_drag(source: Source, plan: Plan[Any]) -> Findings:
     ).joined_by(*steady_studies(source, data, loaded, settled or 0), faults)
 
 
+def _loaded(load: Floats) -> Flags:
+    """No row is, where the load only flickers round zero by its noise."""
+    loaded, below_zero = load > loaded_threshold(load), -load[load < 0]
+    is_noise = (
+        len(runs_of(loaded)) > loaded.sum() / 10
+        and len(below_zero) > 0.1 * len(load)
+        and np.quantile(load[loaded], 0.9) < _CLEAR_OF_NOISE * np.median(below_zero)
+    )
+    return np.zeros_like(loaded) if is_noise else loaded
+
+
 def _light_loads(load: Floats | None, loaded: Flags) -> Iterator[Phrase]:
     """The early steps of a rising load are under the threshold, although the specimen slid in them."""
     if load is None or not loaded.any():
@@ -125,6 +143,14 @@ def _light_loads(load: Floats | None, loaded: Flags) -> Iterator[Phrase]:
     light = int((~loaded & (load > threshold / 5)).sum())
     if light > max(FEWEST_SAMPLES, 0.05 * loaded.sum()):
         yield f"{light} rows with a light load, under ", Quantity(threshold, FORCE), ", were left out."
+
+
+def _standstill(speed: Floats | None, loaded: Flags) -> Iterator[Phrase]:
+    """A dead weight stays on after the motor has stopped."""
+    if speed is not None and loaded.any():
+        at_rest = int((speed[loaded] < 0.01 * np.quantile(speed[loaded], 0.9)).sum())
+        if at_rest > 0.02 * loaded.sum():
+            yield f"{at_rest} rows under load have no sliding speed. They count in the means of mu."
 
 
 def _reversals(mu: Floats) -> Iterator[Phrase]:
@@ -136,38 +162,45 @@ def _reversals(mu: Floats) -> Iterator[Phrase]:
 
 
 def _facts(results: dict[str, Any], *wanted: tuple[str, str, Kind]) -> list[Fact]:
-    return [
-        Fact(label, None if results[key] is None else Quantity(results[key], kind))
-        for label, key, kind in wanted
-    ]
+    return [Fact(label, known_quantity(results[key], kind)) for label, key, kind in wanted]
 
 
-def _distance(signals: Signals, loaded: Flags, radius: float | None) -> Floats | None:
-    """The distance slid up to each loaded row."""
+def _sliding_speed(signals: Signals, radius: float | None) -> Floats | None:
     speed = signals.get(Role.SLIDING_SPEED)
     if speed is None and radius and Role.SPEED in signals:
         speed = signals[Role.SPEED] * radius
-    if speed is None or not loaded.any() or not (known := np.isfinite(speed)).any():
+    if speed is None or not (known := np.isfinite(speed)).any():
         return None
-    speed = np.abs(np.interp(signals.time, signals.time[known], speed[known]))
-    steps = np.diff(signals.time) * (speed[1:] + speed[:-1]) / 2 * (loaded[1:] & loaded[:-1])
-    distance: Floats = np.r_[0.0, np.cumsum(steps)][loaded]
+    bridged: Floats = np.abs(np.interp(signals.time, signals.time[known], speed[known]))
+    return bridged
+
+
+def _distance(speed: Floats, steps: Floats) -> Floats:
+    """Slid up to each row."""
+    distance: Floats = np.r_[0.0, np.cumsum(steps * (speed[1:] + speed[:-1]) / 2)]
     return distance
 
 
 def _charts(
-    time: Floats, mu: Floats, distance: Floats | None, settled: int | None, signals: Signals, loaded: Flags
+    time: Floats, mu: Floats, distance: Floats | None, settled: int | None, temperature: Floats | None
 ) -> list[Chart]:
     def chart(title: str, scale: Scale, x: Floats) -> Chart:
         guides = [Guide("end of running-in", x=float(x[settled]))] if settled else []
         return Chart(title, scale, _MU, [Series("", *thinned(x, mu))], guides=guides)
 
-    charts = [chart("Friction against time", Scale("Time", TIME), time)]
-    if distance is not None:
-        charts.append(chart("Friction against distance", Scale("Distance", DISTANCE), distance))
-    if Role.TEMPERATURE in signals:
-        curve = Series("", *thinned(time, signals[Role.TEMPERATURE][loaded]), colour=1)
-        charts.append(Chart("Temperature", Scale("Time", TIME), Scale("Temperature", TEMPERATURE), [curve]))
+    charts = [chart("Friction against time", _TIME, time)]
+    if distance is not None and distance[-1] > 0:
+        by_distance = chart("Friction against distance", Scale("Distance", DISTANCE), distance)
+        elapsed = time - time[0]
+        if np.abs(distance / distance[-1] - elapsed / elapsed[-1]).max() < _SAME_CURVE:
+            lasted = Quantity(float(elapsed[-1]), TIME, 0)
+            caption = "The speed was steady for ", lasted, ", so the curve against time is the same."
+            charts = [replace(by_distance, caption=caption)]
+        else:
+            charts.append(by_distance)
+    if temperature is not None:
+        curve = Series("", *thinned(time, temperature), colour=1)
+        charts.append(Chart("Temperature", _TIME, Scale("Temperature", TEMPERATURE), [curve]))
     return charts
 
 

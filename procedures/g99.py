@@ -22,6 +22,7 @@ from procedures.steps.friction import Drag
 from procedures.steps.groups import Section
 from procedures.steps.measure import Measure
 from procedures.steps.setpoints import Set
+from procedures.studies.common import known, known_quantity
 
 DENSITY = Kind("density", "kg/m^3", Shown("g/cm³"), Shown("lb/in³"))
 WEAR_RATE = Kind("specific wear rate", "m^3/(N*m)", Shown("mm³/(N·m)"), Shown("in³/(lbf·in)"))
@@ -94,10 +95,8 @@ def _measured(source: Source, name: str, kind: Kind) -> float:
 
 
 def wear_of(source: Source) -> list[PartWear]:
-    end, track = (
-        _measured(source, "pin_end_radius", LENGTH) or math.nan,
-        source.setup.sliding_radius or math.nan,
-    )
+    end = _measured(source, "pin_end_radius", LENGTH) or math.nan
+    track = source.setup.sliding_radius or math.nan
     scar, width = (_measured(source, name, LENGTH) for name in ("pin_scar_diameter", "track_width"))
     # A scar wider than the ball has no volume by these formulas. It is warned of.
     d, w = (math.nan if size > 2 * end else size for size in (scar, width))
@@ -106,10 +105,11 @@ def wear_of(source: Source) -> list[PartWear]:
         "disc": (width, scars.disc_volume(w, end, track), scars.exact_disc_volume(w, end, track)),
     }
     parts = []
-    for name, volumes in by_scar.items():
+    for name, (size, by_formula, exact) in by_scar.items():
+        volumes = (0.0, 0.0) if size == 0 else (by_formula, exact)  # no scar needs no radius
         before, after = (_measured(source, f"{name}_mass_{when}", MASS) for when in ("initial", "final"))
         lost, density = round(before - after, 13), _measured(source, f"{name}_density", DENSITY) or math.nan
-        parts.append(PartWear(name, *volumes, lost, lost / density))
+        parts.append(PartWear(name, size, *volumes, lost, lost / density))
     return parts
 
 
@@ -118,10 +118,11 @@ def _warnings(parts: Sequence[PartWear]) -> Iterator[Phrase]:
         yield "Both parts show wear. Each formula assumes that only its own part wore, so both overstate."
     for part in parts:
         if math.isnan(part.by_scar) and not math.isnan(part.scar):
-            needs = "pin_end_radius, at least half the scar's size" + (
-                ", and sliding_radius" * (part.name == "disc")
+            also = ", and sliding_radius" if part.name == "disc" else ""
+            yield (
+                f"The scar on the {part.name} gives no volume. "
+                f"That needs pin_end_radius, at least half the scar's size{also}."
             )
-            yield f"The scar on the {part.name} gives no volume. That needs {needs}."
         elif math.isnan(part.volume):
             yield f"The {part.name}'s wear volume needs its scar, or both its masses and its density."
         if part.by_scar < (1 - ROUGH_FORMULA) * part.by_exact_geometry:
@@ -142,40 +143,32 @@ def _warnings(parts: Sequence[PartWear]) -> Iterator[Phrase]:
             )
 
 
-def _known(value: float) -> float | None:
-    return value if math.isfinite(value) else None
-
-
-def _shown(value: float, kind: Kind) -> Quantity | None:
-    return Quantity(value, kind) if math.isfinite(value) else None
-
-
 def _wear_study(source: Source, parts: Sequence[PartWear], sliding: Findings) -> Study:
     load, distance, duration = (
         sliding.results[key] or math.nan for key in ("normal_force_N", "distance_m", "duration_s")
     )
-    results: dict[str, Any] = {"sliding_speed_m_per_s": _known(distance / duration)}
+    results: dict[str, Any] = {"sliding_speed_m_per_s": known(distance / duration)}
     for part in parts:
         results[part.name] = {
-            "volume_m3": _known(part.volume),
-            "volume_by_scar_m3": _known(part.by_scar),
-            "volume_by_exact_geometry_m3": _known(part.by_exact_geometry),
-            "volume_by_mass_m3": _known(part.by_mass),
-            "mass_loss_kg": _known(part.mass_loss),
-            "specific_rate_m3_per_Nm": _known(part.volume / (load * distance)),
+            "volume_m3": known(part.volume),
+            "volume_by_scar_m3": known(part.by_scar),
+            "volume_by_exact_geometry_m3": known(part.by_exact_geometry),
+            "volume_by_mass_m3": known(part.by_mass),
+            "mass_loss_kg": known(part.mass_loss),
+            "specific_rate_m3_per_Nm": known(part.volume / (load * distance)),
         }
     columns = [Scale("Part"), Scale("Scar", LENGTH), Scale("By scar", VOLUME), Scale("Mass lost", MASS, 4)]
-    columns += [Scale("By mass", VOLUME), Scale("Wear rate", WEAR_RATE)]
+    columns += [Scale("By mass", VOLUME), Scale("Specific wear rate", WEAR_RATE)]
     rows = [
         (p.name.capitalize(), p.scar, p.by_scar, p.mass_loss, p.by_mass, p.volume / (load * distance))
         for p in parts
     ]
     conditions = [
-        Fact("Mean load", _shown(load, FORCE)),
-        Fact("Mean sliding speed", _shown(distance / duration, VELOCITY)),
-        Fact("Distance", _shown(distance, DISTANCE)),
-        Fact("Radius of the track", _shown(source.setup.sliding_radius or math.nan, LENGTH)),
-        Fact("Radius of the pin's end", _shown(_measured(source, "pin_end_radius", LENGTH), LENGTH)),
+        Fact("Mean load", known_quantity(load, FORCE)),
+        Fact("Mean sliding speed", known_quantity(distance / duration, VELOCITY)),
+        Fact("Distance", known_quantity(distance, DISTANCE)),
+        Fact("Radius of the track", known_quantity(source.setup.sliding_radius or math.nan, LENGTH)),
+        Fact("Radius of the pin's end", known_quantity(_measured(source, "pin_end_radius", LENGTH), LENGTH)),
     ]
     chapter = Chapter("Wear of pin and disc", [Table("", columns, rows), Facts("Conditions", conditions)])
     return Study(results, [chapter], list(_warnings(parts)), method=[METHOD])
@@ -198,7 +191,7 @@ def evaluate_g99(source: Source, plan: Plan[G99Parameters]) -> Findings:
             source, setup=source.setup.model_copy(update={"sliding_radius": p.track_radius.value})
         )
     sliding, parts = evaluate_drag(source, plan), wear_of(source)
-    volumes = [Fact(f"{part.name.capitalize()} wear", _shown(part.volume, VOLUME)) for part in parts]
+    volumes = [Fact(f"{part.name.capitalize()} wear", known_quantity(part.volume, VOLUME)) for part in parts]
     deviations = [*sliding.deviations, *_distance_deviations(p, sliding)]
     findings = replace(sliding, headline=[*volumes, *sliding.headline], deviations=deviations, chapters=[])
     return findings.joined_by(_wear_study(source, parts, sliding), Study({}, sliding.chapters))

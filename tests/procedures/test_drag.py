@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from labstore.errors import InputError
 from labstore.exhibits import text_of
 from procedures.evaluation import evaluate
 from procedures.registry import built_in
@@ -50,3 +51,34 @@ def test_a_record_that_is_no_steady_sliding_gets_a_note(tmp_path, load, sign, no
     load = np.repeat(load, 100)
     columns = {"Time [s]": range(200), "Load [N]": load, "Friction [N]": 0.4 * load * np.resize(sign, 200)}
     assert note in text_of(evaluate(saved(pd.DataFrame(columns), tmp_path), "drag").warnings[0])
+
+
+def stop_and_go(folder, **columns):
+    """300 s at 0.5 m/s under 20 N. `columns` replace the middle third."""
+    table = pd.DataFrame({"Time [s]": range(301), "Load [N]": 20.0, "Sliding speed [m/s]": 0.5})
+    for name, value in columns.items():
+        table.loc[101:199, table.columns[table.columns.str.startswith(name)]] = value
+    return evaluate(saved(table.assign(**{"Friction [N]": 0.4 * table["Load [N]"]}), folder), "drag")
+
+
+def test_a_pause_is_no_time_under_load(tmp_path):
+    evaluation = stop_and_go(tmp_path, Load=0.0)
+    assert (evaluation.results["duration_s"], evaluation.results["distance_m"]) == (200, 100)
+    assert evaluation.findings.overview.title == "Friction against time"
+    assert evaluation.findings.chapters[0].exhibits[0].title == "Friction against distance"
+
+
+def test_a_steady_speed_gives_one_curve_of_mu(tmp_path):
+    findings = stop_and_go(tmp_path).findings
+    assert (findings.overview.title, findings.chapters) == ("Friction against distance", [])
+
+
+def test_a_load_that_stays_on_at_rest_gets_a_note(tmp_path):
+    assert "99 rows under load have no sliding speed" in stop_and_go(tmp_path, Sliding=0.0).warnings[0]
+
+
+def test_the_noise_of_a_load_cell_is_no_load(tmp_path):
+    load, friction = np.random.default_rng(0).normal(0, 0.3, (2, 200))
+    columns = {"Time [s]": range(200), "Load [N]": load, "Friction [N]": friction}
+    with pytest.raises(InputError, match="no row is under load"):
+        evaluate(saved(pd.DataFrame(columns), tmp_path), "drag")

@@ -102,3 +102,7 @@ def test_the_sample():
     assert (evaluation.conformance, evaluation.origin) == ("conforming", "simulated")
     assert evaluation.results["steady_mu"] == pytest.approx(0.58, abs=0.002)
     assert evaluation.results["distance_m"] == pytest.approx(1000, rel=0.002)
+
+
+def test_no_scar_is_no_wear_whatever_the_radii(tmp_path):
+    assert from_a_log(tmp_path, {"track_width": "0 mm"}, head="").results["disc"]["volume_m3"] == 0
