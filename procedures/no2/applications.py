@@ -69,7 +69,6 @@ class Application:
     force: Floats
     mu: Floats
     on: slice  # without the margins
-    row: int  # where it starts in its part of the log
 
     def rows_in(self, seconds: float) -> int:
         """How many samples that is, at the rate at which it was logged."""
@@ -103,7 +102,6 @@ def applications_in(signals: Signals, trigger: Trigger, pack: Pack) -> Iterator[
             force=force,
             mu=pack.mu(torque, force),
             on=slice(start - first, stop - first),
-            row=start,
         )
 
 

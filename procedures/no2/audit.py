@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -10,7 +10,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labstore.exhibits import Phrase
-from labstore.kinds import COUNT, ENERGY, FREQUENCY, INERTIA, PRESSURE, ROTATION, TEMPERATURE, TIME, Kind
+from labstore.kinds import (
+    COUNT,
+    ENERGY,
+    FORCE,
+    FREQUENCY,
+    INERTIA,
+    PRESSURE,
+    ROTATION,
+    TEMPERATURE,
+    TIME,
+    Kind,
+)
 from labstore.roles import Role
 from labstore.source import Source
 from labstore.units import Floats, Quantity
@@ -169,24 +180,46 @@ def _conditions(one: Logged, rows: Rows, due: Sequence[Expected], pack: Pack) ->
         return np.array(list(values), dtype=float)
 
     level, speed = column(w.level for w in due), column(w.speed for w in due)
-    on_lining = column(w.figure("on_lining") for w in due) == 1
-    for topic, measured, applies, kind in (
-        ("pressure", one.pressure, column(w.role is Role.PRESSURE for w in due) > on_lining, PRESSURE),
-        ("lining pressure", one.force * pack.faces / pack.area, on_lining, PRESSURE),
-        ("load", one.force, column(w.role is Role.NORMAL_FORCE for w in due) == 1, Role.NORMAL_FORCE.kind),
+    held = np.array([_held(w) for w in due])
+    for topic, measured, kind in (
+        ("pressure", one.pressure[rows], PRESSURE),
+        ("lining pressure", one.force[rows] * pack.faces / pack.area, PRESSURE),
+        ("load", one.force[rows], FORCE),
     ):
-        off = applies & (np.abs(measured[rows] - level) > tolerances.load * level)
-        yield from check.where(off, topic, measured[rows], level, kind)
-    off = np.abs(one.speed[rows] - speed) > np.maximum(tolerances.speed * speed, SPEED_SLACK)
-    yield from check.where(off, "speed", one.speed[rows], speed, ROTATION)
-    fluid = column(w.figure("fluid_degC") for w in due)
-    off = np.abs(one.temperature[rows] - fluid) > tolerances.start_temperature
-    yield from check.where(off, "fluid temperature", one.temperature[rows], fluid, TEMPERATURE)
+        wanted = np.where(held == topic, level, np.nan)
+        yield from check.near(topic, measured, wanted, tolerances.load * level, kind)
+    slack = np.maximum(tolerances.speed * speed, SPEED_SLACK)
+    yield from check.near("speed", one.speed[rows], speed, slack, ROTATION)
+    fluid, slack_in_kelvin = column(w.figure("fluid_degC") for w in due), tolerances.start_temperature
+    yield from check.near("fluid temperature", one.temperature[rows], fluid, slack_in_kelvin, TEMPERATURE)
     for topic, taken, allowed in (
         ("duration", one.duration[rows], column(w.longest for w in due)),
         ("cycle time", np.r_[np.diff(one.time[rows]), np.nan], column(w.figure("cycle_s") for w in due)),
     ):
-        yield from check.where(np.abs(taken - allowed) > tolerances.time, topic, taken, allowed, TIME)
+        yield from check.near(topic, taken, allowed, tolerances.time, TIME)
+
+
+def _held(wanted: Expected) -> str:
+    return "lining pressure" if wanted.figure("on_lining") else wanted.role.label
+
+
+def beyond_checking(schedule: Sequence[Expected], measured: Collection[Role], pack: Pack) -> list[str]:
+    """The schedule's conditions that a log of the `measured` roles cannot show."""
+    has_force = Role.NORMAL_FORCE in measured or (Role.PRESSURE in measured and pack.actuator is not None)
+    is_shown = {
+        "pressure": Role.PRESSURE in measured,
+        "lining pressure": has_force and math.isfinite(pack.area),
+        "load": has_force,
+        "fluid temperature": Role.TEMPERATURE in measured,
+        "inertia": math.isfinite(pack.inertia),
+    }
+    lacking = [topic for topic, shown in is_shown.items() if not shown]
+    return [topic for topic in lacking if any(_asks_for(wanted, topic) for wanted in schedule)]
+
+
+def _asks_for(wanted: Expected, topic: str) -> bool:
+    figure = {"fluid temperature": "fluid_degC", "inertia": "inertia_kgm2"}.get(topic)
+    return wanted.figure(figure) is not None if figure else _held(wanted) == topic
 
 
 def _inertia(schedule: Sequence[Expected], pack: Pack) -> Iterator[Deviation]:
@@ -206,6 +239,11 @@ class _Check:
     section: str
     rows: Rows
     time: Floats
+
+    def near(
+        self, topic: str, measured: Floats, wanted: Floats, slack: Floats | float, kind: Kind
+    ) -> Iterator[Deviation]:
+        return self.where(np.abs(measured - wanted) > slack, topic, measured, wanted, kind)
 
     def where(
         self,

@@ -7,7 +7,7 @@ import numpy as np
 
 from labstore.errors import InputError
 from labstore.exhibits import Phrase
-from labstore.kinds import TIME, TORQUE
+from labstore.kinds import PERCENT, TIME, TORQUE
 from labstore.recording.format import Origin
 from labstore.roles import Role
 from labstore.source import Source
@@ -17,7 +17,13 @@ from procedures.expected import Expected
 from procedures.findings import Findings
 from procedures.no2 import exhibits
 from procedures.no2.applications import LEAST_SHARE, Trigger, find_trigger
-from procedures.no2.audit import logged_in, machine_deviations, schedule_deviations, sections_of
+from procedures.no2.audit import (
+    beyond_checking,
+    logged_in,
+    machine_deviations,
+    schedule_deviations,
+    sections_of,
+)
 from procedures.no2.pack import Pack
 from procedures.no2.parameters import ClutchParameters
 from procedures.no2.results import Readings, results_of
@@ -29,6 +35,7 @@ from procedures.steps.clutch import apply_pressure
 IDLE_INTERVAL = 0.5  # s between logged samples while the clutch is open
 PLAUSIBLE_MU = 0.02, 0.8
 LARGEST_OFFSET = 0.02  # of the lightest engagement's torque
+LARGEST_RIPPLE = 0.015  # of mu
 
 
 def evaluate_clutch(source: Source, p: ClutchParameters, schedule: Sequence[Expected]) -> Findings:
@@ -52,6 +59,8 @@ def evaluate_clutch(source: Source, p: ClutchParameters, schedule: Sequence[Expe
     if schedule:
         deviations += schedule_deviations(logged, sections, schedule, pack)
     warnings = list(_warnings(readings, has))
+    if unchecked := beyond_checking(schedule, has - source.setup.constants.keys(), pack):
+        warnings.append(f"The log does not show, and so the audit could not check: {', '.join(unchecked)}.")
     if by_order:
         warnings.append("The log has no section labels that are known. Sections were given by counting.")
     overview, chapters = exhibits.charts_and_chapters(readings)
@@ -59,7 +68,7 @@ def evaluate_clutch(source: Source, p: ClutchParameters, schedule: Sequence[Expe
         results_of(readings),
         exhibits.headline(readings),
         survey.data,
-        audited=bool(schedule) or len(engagements.start) > 0,
+        audited=not unchecked if schedule else len(engagements.start) > 0,
         scheduled=bool(schedule),
         deviations=deviations,
         warnings=warnings,
@@ -101,7 +110,12 @@ def _warnings(readings: Readings, has: set[Role]) -> Iterator[Phrase]:
     if math.isnan(pack.inertia) and len(readings.sections):
         yield "The energy was not checked against the flywheel's: the setup file gives no inertia."
     if Role.TEMPERATURE not in has:
-        yield "The log has no fluid temperature, so that was not checked."
+        yield "The log has no fluid temperature."
+    if (ripple := _ripple(readings)) > LARGEST_RIPPLE:
+        yield (
+            ("The torque ripples by about ±", Quantity(ripple, PERCENT), " as the clutch slows. Endpoint µ "),
+            "is a peak, so it may hold up to as much of that. A longer peak_window smooths it more.",
+        )
     if offset := _torque_offset(readings):
         yield (
             "With the clutch open, the torque reads ",
@@ -126,13 +140,27 @@ def _torque_offset(readings: Readings) -> float | None:
     return offset if abs(offset) > LARGEST_OFFSET * lightest else None
 
 
+def _ripple(readings: Readings) -> float:
+    """The usual amplitude of mu about a smooth curve, as a share of mu, between midpoint and endpoint."""
+    amplitudes = []
+    for curve in readings.survey.engagement_curves.items():
+        one, initial = curve.application, readings.engagements.initial_speed[curve.number - 1]
+        mu = one.mu[(one.speed < initial / 2) & (one.speed > initial / 10) & (one.time > curve.start)]
+        if len(mu) >= 50 and np.isfinite(mu).all() and mu.min() > 0:
+            x = np.linspace(-1, 1, len(mu))
+            swings = mu - np.polyval(np.polyfit(x, mu, 3), x)
+            # Noise in one sample has nothing to do with that in the next, and so drops out.
+            amplitudes.append(math.sqrt(2 * max(float(np.mean(swings[1:] * swings[:-1])), 0)) / mu.mean())
+    return median(np.array(amplitudes))
+
+
 def _implausible(readings: Readings) -> int:
     e, (low, high) = readings.engagements, PLAUSIBLE_MU
     return int((np.isfinite(e.stop_time) & ~((e.midpoint_mu >= low) & (e.midpoint_mu <= high))).sum())
 
 
 def _method(p: ClutchParameters) -> list[Phrase]:
-    window, smoothing = (f"{1000 * span.value:g} ms" for span in (p.reading_window, p.peak_window))
+    text, window = p.texts, p.texts["reading_window"]
     return [
         "Mu is torque / (axial force × effective radius × faces), sample by sample. The axial force is the "
         "logged one, or else the piston's area times the pressure above its threshold. A spike, which is a "
@@ -140,33 +168,16 @@ def _method(p: ClutchParameters) -> list[Phrase]:
         "An engagement starts where a line through 5 % and 20 % of the torque's rise reaches zero. It ends "
         "at lock-up, where a line through the last of the speed's fall does. Stop time lies between the two. "
         "Energy is torque × speed integrated over it. Figures per area are of all the rubbing faces.",
-        (
-            *(
-                f"Initial µ is the mean over {window} from when the pressure reaches ",
-                p.texts["applied_share"],
-            ),
-            *(f" of its held value. Midpoint µ is the mean over {window} about ", p.texts["midpoint_share"]),
-            *(" of the initial speed. Endpoint µ is the peak below ", p.endpoint_speed),
-            f" before lock-up. Peaks are smoothed over {smoothing}. E/M is endpoint over midpoint.",
-        ),
+        f"Initial µ is the mean over {window} from when the pressure reaches {text['applied_share']} of its "
+        f"held value. Midpoint µ is the mean over {window} about {text['midpoint_share']} of the initial "
+        f"speed. Endpoint µ is the peak below {text['endpoint_speed']} before lock-up. Peaks are smoothed "
+        f"over {text['peak_window']}. E/M is endpoint over midpoint.",
         "The slope is that of the least-squares line of µ against sliding speed: from the midpoint to "
         "lock-up in an engagement, and over the readings at one pressure in continuous slip. Where it is "
         "negative, friction feeds vibration and the clutch may shudder.",
-        (
-            *(
-                "The audit asks for a sampling rate of at least ",
-                p.least_sample_rate,
-                " in each engagement, ",
-            ),
-            *("and for an energy within ", p.texts["energy_tolerance"], " of the flywheel's, ½ I ω²."),
-        ),
-        (
-            f"Breakaway µ is read {p.breakaway_delay.value:g} s after slip starts, and its peak up to ",
-            *(
-                p.breakaway_window,
-                " after. Continuous slip is averaged without its first ",
-                p.slip_settling,
-                ".",
-            ),
-        ),
+        f"The audit asks for a sampling rate of at least {text['least_sample_rate']} in each engagement, and "
+        f"for an energy within {text['energy_tolerance']} of the flywheel's, ½ I ω².",
+        f"Breakaway µ is read {text['breakaway_delay']} after slip starts, and its peak up to "
+        f"{text['breakaway_window']} after. Continuous slip is averaged without its first "
+        f"{text['slip_settling']}.",
     ]

@@ -128,7 +128,7 @@ def _engagements(readings: Readings) -> Iterator[Exhibit]:
     e, survey = readings.engagements, readings.survey
     if not (curves := _drawn(survey.engagement_curves.items())):
         return
-    some = f"{len(curves)} of {len(e.start)} engagements, by number." if len(curves) < len(e.start) else ""
+    some = f"{len(curves)} of {len(e.start)} engagements are shown." if len(curves) < len(e.start) else ""
     torques = [_against_time(f"No. {curve.number}", curve, curve.application.torque) for curve in curves]
     yield Chart("Torque in the engagements", _SINCE_START, _TORQUE, torques, caption=some)
     last = curves[-1]
@@ -174,7 +174,7 @@ def _mu_against_speed(readings: Readings, curve: Curve) -> Series:
     rows = slice(first, max(application.row_at(end) - 2, first + 1))
     count = application.rows_in(readings.survey.parameters.peak_window.value)
     speed, mu = (moving_mean(values[rows], count) for values in (application.speed, application.mu))
-    return Series(str(curve.number), *thinned(speed, mu, CURVE_POINTS))
+    return Series(f"No. {curve.number}", *thinned(speed, mu, CURVE_POINTS))
 
 
 def _levels(readings: Readings) -> Iterator[Exhibit]:
@@ -251,7 +251,10 @@ def _breakaways(readings: Readings) -> Iterator[Exhibit]:
         return
     delay = survey.parameters.breakaway_delay
     curves = _drawn(survey.breakaway_curves.items())
-    series = [_against_time(f"No. {curve.number}", curve, curve.application.torque) for curve in curves]
+    series = [
+        _against_time(f"No. {curve.number}" if curves[1:] else "", curve, curve.application.torque)
+        for curve in curves
+    ]
     since = Scale("Time from the start of slip", TIME, 2)
     yield Chart("Torque at breakaway", since, _TORQUE, series, guides=[Guide("reading", x=delay.value)])
     yield _table(
@@ -292,10 +295,11 @@ def _slips(readings: Readings) -> Iterator[Exhibit]:
         series,
         caption=some,
     )
+    numbers = [number for number, curve in enumerate(curves, start=1) for _ in curve.readings]
     yield _table(
         "Each reading",
         [
-            (Scale("Curve", COUNT), [n for n, curve in enumerate(curves, start=1) for _ in curve.readings]),
+            *([(Scale("Curve", COUNT), numbers)] if curves[1:] else []),
             (Scale("From", TIME), [slip.start for slip in slips]),
             (Scale("Speed", ROTATION, 1), [slip.speed for slip in slips]),
             (Scale("Pressure", PRESSURE), [slip.pressure for slip in slips]),

@@ -11,7 +11,8 @@ from labstore.signals import Signals
 from labstore.source import Source
 from procedures.findings import Study
 from procedures.no2.results import Readings
-from procedures.studies.comparison import Applications, model_against_measurement
+from procedures.studies.applications import Applications
+from procedures.studies.comparison import model_against_measurement
 from procedures.studies.temperature import mu_against_temperature
 from procedures.studies.vibration import vibration
 from procedures.studies.wear import Duty, WearReading, wear
@@ -21,7 +22,10 @@ MOST_COMPARED_UNASKED = 1000  # in a longer test the pack ages, so its start doe
 
 def studies_of(source: Source, readings: Readings) -> Iterator[Study]:
     e, pack = readings.engagements, readings.survey.pack
+    worn, area = _wear_reading(source, readings), None if np.isnan(pack.area) else pack.area
     if not len(e.start):
+        yield Study(dict.fromkeys(("fade_curve", "comparison", "judder", "squeal")))
+        yield wear(source, worn, area=area)
         return
     # Within one level, a drift with age would be taken for an effect of the fluid's temperature.
     if len(readings.levels) > 1:
@@ -31,7 +35,6 @@ def studies_of(source: Source, readings: Readings) -> Iterator[Study]:
         )
     else:
         yield Study({"fade_curve": None})
-    worn, area = _wear_reading(source, readings), None if np.isnan(pack.area) else pack.area
     yield wear(source, worn, area=area)
     if source.setup.prediction or len(e.start) <= MOST_COMPARED_UNASKED:
         yield model_against_measurement(

@@ -127,6 +127,23 @@ def test_a_torque_offset_is_warned_of(tmp_path):
     assert "With the clutch open, the torque reads 8" in said(evaluated(tmp_path, rows, noise=0))
 
 
+def test_ripple_is_warned_of_and_not_magnified(tmp_path):
+    rows = [Stop().rows() for _ in range(6)]
+    for phase, one in enumerate(rows):
+        one[2] *= 1 + 0.03 * np.sin(2 * np.pi * 70 * one[0] + phase)
+    evaluation = evaluated(tmp_path, joined(rows, every=30), noise=0)
+    assert max(row["endpoint_mu"] for row in evaluation.results["engagements"]) < 0.15 * 1.035
+    assert "ripples by about ±2.9 %" in said(evaluation)
+    assert "ripples" not in said(evaluated(tmp_path, with_gaps(), noise=5))
+
+
+@pytest.mark.parametrize(("without", "topic"), [("Temperature", "fluid temperature"), ("brake", "lining")])
+def test_a_schedule_s_condition_that_the_log_cannot_show_is_not_met(tmp_path, without, topic):
+    evaluation = evaluated(tmp_path, with_gaps(), "m348", without=[without])
+    assert f"could not check: {topic}" in said(evaluation)
+    assert not evaluation.findings.audited
+
+
 def test_an_empty_cell_is_counted(tmp_path):
     rows = with_gaps()
     rows[2, 300:303] = np.nan
@@ -192,7 +209,7 @@ def test_a_breakaway_after_an_engagement(tmp_path, released):
 @pytest.mark.parametrize("rpms", [[10, 50, 100, 200], [200, 100, 50, 10]])
 def test_stepped_slip_gives_the_slope_of_mu(tmp_path, rpms):
     results = evaluated(tmp_path, stepped_slip(rpms, lambda speed: 0.14 - 0.01 * speed), noise=0.3).results
-    assert results["engagements"] == []
+    assert (results["engagements"], results["judder"], results["wear"]) == ([], None, None)
     assert [s["speed_rpm"] for s in results["slips"] if s["end_s"] - s["start_s"] > 2] == pytest.approx(
         rpms, rel=0.02
     )
