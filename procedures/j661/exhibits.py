@@ -11,6 +11,7 @@ from procedures.j661.figures import Loss, fade_and_recovery
 from procedures.j661.readings import Basis, Reading, Readings, is_listed
 from procedures.j661.schedule import CYCLING, FADE_BEFORE, POINTS, celsius
 from procedures.steps.groups import section_title
+from procedures.studies.common import known_quantity
 
 _DRUM = Scale("Drum temperature", TEMPERATURE, span=(celsius(180), celsius(660)))
 _DRUM_AND_LABELS = replace(_DRUM, span=(celsius(180), celsius(700)))
@@ -33,9 +34,11 @@ def _series(label: str, readings: Sequence[Reading], style: Style, colour: int) 
 
 def _fade_chart(readings: Readings, recovery: str) -> Chart:
     fade = FADE_BEFORE[recovery]
-    series = [Series("", *readings.curves[fade], colour=1)] if fade in readings.curves else []
+    series = [Series("Fade", *readings.curves[fade], colour=1)] if fade in readings.curves else []
     series += [
-        _series("Fade", readings.of(fade), Style.POINTS if series else Style.LINE_AND_POINTS, 1),
+        _series(
+            "" if series else "Fade", readings.of(fade), Style.POINTS if series else Style.LINE_AND_POINTS, 1
+        ),
         _series("Recovery", readings.of(recovery), Style.LINE_AND_POINTS, 0),
     ]
     for label, points, style in (
@@ -86,16 +89,29 @@ def _cell(reading: Reading | None) -> Cell:
 
 
 def _temperature_table(readings: Readings) -> Table:
-    rows = [
+    rows: list[list[Cell]] = [
         [
             f"{point} °F ({celsius(point):.0f} °C)",
             *(_cell(readings.at(section, point)) if point in POINTS[section] else "" for section in POINTS),
         ]
         for point in POINTS["second_fade"]
     ]
+    fades: list[Cell] = ["Fade"]
+    recoveries: list[Cell] = ["Recovery"]
+    times: list[Cell] = ["Time taken"]
+    for recovery, fade in FADE_BEFORE.items():
+        shares, taken = fade_and_recovery(readings, recovery), readings.fade_times.get(fade)
+        fades += [known_quantity(shares.fade, PERCENT), ""]
+        recoveries += ["", known_quantity(shares.recovery, PERCENT)]
+        times += [None if taken is None else Quantity(taken, TIME, 0), ""]
+    rows += [fades, recoveries, times] if readings.fade_times else [fades, recoveries]
     caption = "N: counts in normal µ. H: counts in hot µ."
     if any(reading.basis is Basis.TEN_MINUTES for reading in readings.all):
         caption += " *: the drum did not get this hot, so the fade's value at its time limit stands."
+    caption += (
+        " Fade is the drop to the fade's lowest reading, and recovery is the recovery's µ at 200 °F. Both "
+        "are shares of the fade's µ at 200 °F."
+    )
     columns = [Scale("Drum temperature"), *(Scale(section_title(section)) for section in POINTS)]
     return Table("Friction at each temperature", columns, rows, caption)
 
@@ -114,39 +130,28 @@ def _cycling_table(readings: Readings) -> list[Table]:
     return [Table("Friction at the end of an application", columns, rows)] if rows else []
 
 
+def _wear(losses: Mapping[str, Loss]) -> Exhibit:
+    measurements = [value for loss in losses.values() for value in (loss.before, loss.after)]
+    if all(value is None for value in measurements):
+        return Note("", ["No thickness, mass or indicator reading was given."])
+    rows: list[list[Cell]] = [
+        [
+            loss.label,
+            *(known_quantity(value, loss.kind) for value in (loss.before, loss.after, loss.amount)),
+            loss.share if name in ("thickness", "mass") else "",
+        ]
+        for name, loss in losses.items()
+    ]
+    remarks = {
+        "A dash is a measurement that was not taken.": None in measurements,
+        "A negative loss is swelling or pick-up.": any((loss.amount or 0) < 0 for loss in losses.values()),
+    }
+    columns = [*map(Scale, ("Measurement", "Before", "After", "Loss")), Scale("Loss", PERCENT)]
+    return Table("", columns, rows, " ".join(remark for remark, applies in remarks.items() if applies))
+
+
 def tables(readings: Readings, losses: Mapping[str, Loss]) -> list[Chapter]:
-    shares = {recovery: fade_and_recovery(readings, recovery) for recovery in FADE_BEFORE}
-    fades = Table(
-        "",
-        [Scale("Section"), Scale("Time taken", TIME, 0), Scale("Fade", PERCENT), Scale("Recovery", PERCENT)],
-        [
-            [section_title(fade), readings.fade_times.get(fade), shares[name].fade, shares[name].recovery]
-            for name, fade in FADE_BEFORE.items()
-        ],
-        "Fade is the drop from µ at 200 °F to the fade's lowest reading. Recovery is µ at 200 °F in the "
-        "recovery. Both are shares of the fade's µ at 200 °F.",
-    )
-    wear = Table(
-        "",
-        [*map(Scale, ("Measurement", "Before", "After", "Loss")), Scale("Loss", PERCENT)],
-        [
-            [
-                loss.label,
-                *(
-                    None if v is None else Quantity(v, loss.kind)
-                    for v in (loss.before, loss.after, loss.amount)
-                ),
-                loss.share if name in ("thickness", "mass") else "",
-            ]
-            for name, loss in losses.items()
-        ],
-        "A dash is a measurement that was not taken. A negative loss is swelling or pick-up.",
-    )
-    exhibits: list[Exhibit] = [_temperature_table(readings), *_cycling_table(readings)]
-    measured = any(loss.before is not None or loss.after is not None for loss in losses.values())
-    unmeasured = Note("", ["No thickness, mass or indicator reading was given."])
     return [
-        Chapter("Readings", exhibits),
-        Chapter("Fade and recovery", [fades]),
-        Chapter("Wear", [wear if measured else unmeasured]),
+        Chapter("Readings", [_temperature_table(readings), *_cycling_table(readings)]),
+        Chapter("Wear", [_wear(losses)]),
     ]

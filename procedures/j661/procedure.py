@@ -13,7 +13,7 @@ from labstore.units import Quantity
 from procedures.audit.applications import Log
 from procedures.audit.ending import is_unfinished
 from procedures.audit.schedule import audit
-from procedures.findings import Deviation, Findings, merged_by_title
+from procedures.findings import Deviation, Findings, Study, merged_by_title
 from procedures.j661.code import HOT_POINTS, NORMAL_POINTS, class_range, decimals_for, letter
 from procedures.j661.exhibits import overview, plot_sheet, tables
 from procedures.j661.figures import Loss, fade_and_recovery, losses, mean_at
@@ -24,6 +24,7 @@ from procedures.j661.studies import studies_of
 from procedures.procedure import Plan, Procedure
 from procedures.sliding import load_sliding, without_gaps
 from procedures.steps.groups import section_title
+from procedures.studies.common import known_quantity, percent
 from procedures.studies.signals import signal_checks
 
 METHOD = (
@@ -49,7 +50,8 @@ def evaluate_j661(source: Source, plan: Plan[J661Parameters]) -> Findings:
     readings, warnings = read_sheet(source, data, plan.parameters)
     warnings.append("A log sheet shows no speed or timing, so the schedule could not be audited.")
     deviations = [*load_deviations(source, data, plan.parameters), *_missing_points(readings, set())]
-    return _findings(source, data, readings, deviations, warnings, None, audited=False)
+    findings = _findings(source, data, readings, deviations, warnings, None, audited=False)
+    return findings.joined_by(Study({"signal_faults": None}))
 
 
 def _evaluate_log(source: Source, data: Data, plan: Plan[J661Parameters]) -> Findings:
@@ -126,8 +128,8 @@ def _findings(
             _mean_fact("Hot µ", hot, classified=code is not None),
         ],
         summary=[
-            Fact("Second fade", None if second.fade is None else Quantity(second.fade, PERCENT)),
-            Fact("Second recovery", None if second.recovery is None else Quantity(second.recovery, PERCENT)),
+            Fact("Second fade", known_quantity(second.fade, PERCENT)),
+            Fact("Second recovery", known_quantity(second.recovery, PERCENT)),
             *(_loss_fact(lost[name]) for name in ("thickness", "mass")),
         ],
         data=data,
@@ -169,14 +171,14 @@ def _details(readings: Readings, lost: dict[str, Loss]) -> dict[str, Any]:
     details: dict[str, Any] = {}
     for recovery, fade in FADE_BEFORE.items():
         shares = fade_and_recovery(readings, recovery)
-        details[f"{fade}_percent"] = _percent(shares.fade)
-        details[f"{recovery}_percent"] = _percent(shares.recovery)
+        details[f"{fade}_percent"] = percent(shares.fade)
+        details[f"{recovery}_percent"] = percent(shares.recovery)
         details[f"{fade}_time_s"] = readings.fade_times.get(fade)
     return details | {
         "thickness_loss_m": lost["thickness"].amount,
-        "thickness_loss_percent": _percent(lost["thickness"].share),
+        "thickness_loss_percent": percent(lost["thickness"].share),
         "mass_loss_kg": lost["mass"].amount,
-        "mass_loss_percent": _percent(lost["mass"].share),
+        "mass_loss_percent": percent(lost["mass"].share),
         "indicator_loss_m": lost["indicator"].amount,
         "wear_section_loss_m": lost["wear_section"].amount,
         "readings": [
@@ -192,10 +194,6 @@ def _details(readings: Readings, lost: dict[str, Loss]) -> dict[str, Any]:
             for reading in readings.all
         ],
     }
-
-
-def _percent(share: float | None) -> float | None:
-    return None if share is None else 100 * share
 
 
 J661 = Procedure(

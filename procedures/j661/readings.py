@@ -95,7 +95,7 @@ class _Fade:
     def __init__(self, log: Log, section: str, p: J661Parameters) -> None:
         assert log.temperature is not None
         self._log, self._section, self._window = log, section, p.reading_window.value
-        self.slack = p.temperature_tolerance.value
+        self._slack = p.temperature_tolerance.value
         parts = log.of(section)
         self.whole = joined(parts)
         deadline = self.whole.pulse.start + p.fade_time.value
@@ -106,13 +106,14 @@ class _Fade:
         self.timed_out = self._time[-1] >= deadline - p.time_tolerance.value - 2 * log.interval
         # The last moments, as the load is let off, may show the final point although they give no mu.
         ended_in_time = self.whole.pulse.end <= deadline
-        self.peak = log.peak_temperature(self.whole) if ended_in_time else float(self._temperature.max())
+        self._peak = log.peak_temperature(self.whole)
+        self._peak_in_time = self._peak if ended_in_time else float(self._temperature.max())
 
     def readings(self) -> Iterator[Reading]:
         for point in POINTS[self._section]:
             target = celsius(point)
             row = first_reaching(self._temperature, target)
-            if row is None and not self.timed_out and self.peak >= target - self.slack:
+            if row is None and not self.timed_out and self._peak_in_time >= target - self._slack:
                 row = len(self._rows) - 1
             if row is None and self.timed_out:
                 yield self.ten_minute_value(self._section, point)
@@ -125,9 +126,14 @@ class _Fade:
         mu, temperature, time = self._around(len(self._rows) - 1)
         return Reading(section, mu, point, None, temperature, time, Basis.TEN_MINUTES)
 
-    def slack_at(self, target: float) -> float:
-        """How far from a recovery point an application may start and still be that point's reading."""
-        return _FADE_REACH if self.peak >= target - self.slack else -1.0
+    def never_reached(self, target: float, nearest: float) -> bool:
+        """Whether a recovery point was out of reach. The nearest application began `nearest` K from it.
+
+        A point that the fade only just missed or only just reached is read if the machine applied there.
+        """
+        if not self.timed_out or self._peak >= target + self._slack:
+            return False
+        return self._peak < target - self._slack or nearest > _FADE_REACH
 
     def curve(self) -> tuple[Floats, Floats]:
         span = float(self._time[-1] - self._time[0])
@@ -155,8 +161,7 @@ def _recovery(log: Log, section: str, fade: _Fade | None, window: float) -> Iter
         target = celsius(point)
         offsets = {abs(log.start_temperature(a) - target): a for a in reversed(log.of(section))}
         nearest = min(offsets, default=np.inf)
-        # A point that the fade only just missed or only just reached is read if the machine applied there.
-        if fade and fade.timed_out and fade.peak < target + fade.slack and nearest > fade.slack_at(target):
+        if fade and fade.never_reached(target, nearest):
             yield fade.ten_minute_value(section, point)
         elif nearest < _RECOVERY_REACH:
             mu, temperature, time = _at_end(log, offsets[nearest], window)

@@ -59,6 +59,8 @@ def test_a_fade_that_overran_deviates_and_is_still_read_at_ten_minutes(judge):
     last = next(r for r in evaluation.results["readings"] if r["point_degF"] == 650)
     assert last["mu"] == pytest.approx(true_mu("", 180 + 471 * 600 / 750), abs=3e-4)
     assert [(d.topic, d.section) for d in evaluation.deviations] == [("duration", "second_fade")]
+    recovery = [r for r in evaluation.results["readings"] if r["section"] == "second_recovery"]
+    assert {r["basis"] for r in recovery} == {"read"}  # the drum did get there
 
 
 @pytest.mark.parametrize("labelled", [True, False])
