@@ -220,8 +220,8 @@ def _deviation(section: str, run: Sequence[Miss], numbers: Sequence[int]) -> Dev
     else:
         size = f"{abs(worst.size) / worst.limit.value * 100:.1f} %"
     message = (
-        *(where, f"{'the' if where else 'The'} {worst.topic} was ", worst.measured),
-        *(f", where the schedule has {worst.relation}", worst.limit),
-        *(" (", size, " over)." if worst.size > 0 else " under)."),
+        (where, f"{'the' if where else 'The'} {worst.topic} was ", worst.measured),
+        (f", where the schedule has {worst.relation}", worst.limit),
+        (" (", size, " over)." if worst.size > 0 else " under)."),
     )
     return Deviation(worst.topic, message, section, run[0].time, worst.limit, worst.measured)

@@ -23,18 +23,19 @@ from procedures.dyno.j2522_schedule import (
 )
 from procedures.dyno.matching import Matching, due_stops, match
 from procedures.dyno.readings import Braking
-from procedures.dyno.rows import column, in_sections, quantity, statistic
+from procedures.dyno.rows import column, in_sections, statistic
 from procedures.dyno.series import StopSeries, read_source, series_findings, stop_series
 from procedures.dyno.studies import fade_cycle, shared_studies
 from procedures.findings import Findings, Study
 from procedures.procedure import Plan, Procedure
 from procedures.steps.groups import section_title
 from procedures.steps.stop_target import LINE_PRESSURE, VEHICLE_SPEED
+from procedures.studies.common import known_quantity
 
 METHOD = (
     "A section's µ is the mean of its stops' means by time. Nominal µ is that mean over the three "
     "characteristic and the three recovery sections, and minimum µ is the lowest stop's mean after the "
-    "burnish. Both definitions are this program's own, and neither is given for an incomplete test."
+    "burnish. Both definitions are the product's own, and neither is given for an incomplete test."
 )
 _FADES = (("characteristic_3", "fade_1", "recovery_1"), ("recovery_2", "fade_2", "recovery_3"))
 _STRIPS = {
@@ -72,12 +73,15 @@ def evaluate_j2522(source: Source, plan: Plan[J2522Parameters]) -> Findings:
             **findings.results,
         },
         headline=[
-            Fact("Nominal µ", quantity(nominal, RATIO), remark or "characteristic and recovery stops"),
-            Fact("Minimum µ", quantity(lowest, RATIO), remark or (lowest_in and f"in {lowest_in}")),
-            Fact("Cold µ", quantity(summaries["cold"]["mean_mu"], RATIO)),
+            Fact("Nominal µ", known_quantity(nominal, RATIO), remark or "characteristic and recovery stops"),
+            Fact("Minimum µ", known_quantity(lowest, RATIO), remark or (lowest_in and f"in {lowest_in}")),
+            Fact("Cold µ", known_quantity(summaries["cold"]["mean_mu"], RATIO)),
         ],
         summary=[
-            *(Fact(f"Fade {n}, lowest µ", quantity(summaries[f"fade_{n}"]["min_mu"], RATIO)) for n in (1, 2)),
+            *(
+                Fact(f"Fade {n}, lowest µ", known_quantity(summaries[f"fade_{n}"]["min_mu"], RATIO))
+                for n in (1, 2)
+            ),
             *findings.summary,
         ],
         warnings=[*findings.warnings, *warnings],
@@ -119,7 +123,7 @@ def _with_top_speed_as_run(
             )
             warnings.append(
                 (
-                    *("The second motorway stop implies a top speed of ", Quantity(top, VEHICLE_SPEED, 0)),
+                    ("The second motorway stop implies a top speed of ", Quantity(top, VEHICLE_SPEED, 0)),
                     ". To audit that, give top_speed under [parameters] in the setup file.",
                 )
             )
@@ -225,6 +229,6 @@ J2522 = Procedure(
     schedule=schedule,
     evaluate=evaluate_j2522,
     standing="The section names are those of SAE J2522. Its table follows common knowledge and has not been "
-    "checked against a licensed copy, and the default order of the burnish pressures is this program's own.",
+    "checked against a licensed copy, and the default order of the burnish pressures is the product's own.",
     idle_interval=1.0,
 )

@@ -1,7 +1,7 @@
 """The schedule of SAE J2522, the AK Master."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from labstore.errors import InputError
 from labstore.exhibits import Phrase
 from labstore.kinds import PRESSURE, TEMPERATURE
-from labstore.units import Quantity, parse
+from labstore.units import Floats, Quantity, parse, split_quantity
 from procedures.dyno.parameters import StopParameters
 from procedures.parameters import Parameter, Standing, amount, count
 from procedures.steps.base import Amount, Context, Cycles, Step, Timing, freeze
@@ -30,13 +30,13 @@ _BURNISH = ", ".join(str(round(15 + 36 * (13 * n % 32) / 31)) for n in range(32)
 
 def pressures_in(text: str) -> list[float]:
     """
-    >>> pressures_in("15, 30 bar")
-    [1500000.0, 3000000.0]
+    >>> pressures_in("15, 30 bar"), pressures_in("1.5MPa, 30 bar")
+    ([1500000.0, 3000000.0], [1500000.0, 3000000.0])
     """
-    numbers, _, unit = text.strip().rpartition(" ")
-    if not numbers:
+    parts = [part.strip() for part in text.split(",")]
+    if not (last_unit := split_quantity(parts[-1])[1]):
         raise InputError(f'"{text}" is not a list of pressures, such as "15, 30, 22 bar".')
-    return [parse(f"{number} {unit}", PRESSURE) for number in numbers.split(",")]
+    return [parse(part if split_quantity(part)[1] else f"{part} {last_unit}", PRESSURE) for part in parts]
 
 
 def _checked_pressures(text: str) -> str:
@@ -110,7 +110,7 @@ def schedule(p: J2522Parameters) -> Sequence[Step]:
         stops = tuple(stop(f"{speed} km/h", f"{to} km/h", start, pressure=step) for step in steps)
         return _Sweep(stops, ("in equal steps to ", Quantity(steps[-1].value, LINE_PRESSURE)))
 
-    def warmer(shares: Any, last: Quantity) -> list[Quantity]:
+    def warmer(shares: Floats, last: Quantity) -> list[Quantity]:
         first = p.temperature.value
         return [Quantity(first + float(share) * (last.value - first), TEMPERATURE) for share in shares]
 
@@ -151,7 +151,7 @@ def schedule(p: J2522Parameters) -> Sequence[Step]:
     )
 
 
-def _burnish(p: J2522Parameters, snub: Any) -> Iterator[Stop]:
+def _burnish(p: J2522Parameters, snub: Callable[[Amount], Stop]) -> Iterator[Stop]:
     """The audit accepts any pressure in the range, since other labs keep to another order."""
     pressures, lowest, highest = pressures_in(p.burnish_pressures), p.burnish_lowest, p.burnish_highest
     if len(pressures) < p.burnish_stops:

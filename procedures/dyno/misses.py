@@ -63,8 +63,8 @@ def deviations_of(applications: Iterable[Checked], noun: str) -> Iterator[Deviat
         relation = "" if worst.lowest == worst.highest else "at most " if is_over else "at least "
         which = numbered(noun, [application.number for application, _ in missed]).capitalize()
         message: Phrase = (
-            *(f"{which}{', at worst' if len(missed) > 1 else ''}: the {topic} was ", measured),
-            *(f", where the schedule has {relation}", limit, "."),
+            (f"{which}{', at worst' if len(missed) > 1 else ''}: the {topic} was ", measured),
+            (f", where the schedule has {relation}", limit, "."),
         )
         yield Deviation(topic, message, section, missed[0][0].time, limit, measured)
 

@@ -17,13 +17,14 @@ from procedures.dyno.exhibits import in_stop_chart, series_chart
 from procedures.dyno.r90_audit import audit_cycles, in_cycles, without_warm_ups
 from procedures.dyno.r90_schedule import R90Parameters, cycle_name, schedule
 from procedures.dyno.readings import Braking, mu_in
-from procedures.dyno.rows import application_row, in_sections, known, quantity, statistic
+from procedures.dyno.rows import application_row, in_sections, statistic
 from procedures.dyno.series import read_source, reading_method, record_warnings
 from procedures.dyno.studies import fade_cycle, shared_studies
 from procedures.dyno.traces import Traces, source_warnings
 from procedures.findings import Findings
 from procedures.procedure import Plan, Procedure
 from procedures.steps.stop_target import LINE_PRESSURE
+from procedures.studies.common import known, known_quantity
 
 _SLACK = 1e-9  # a value on its limit passes, whatever floating point makes of it
 
@@ -64,8 +65,9 @@ class Criterion:
 def evaluate_r90(source: Source, plan: Plan[R90Parameters]) -> Findings:
     p = plan.parameters
     traces, found = read_source(source, p)
-    applications, is_labelled = in_cycles(found, p)
-    applications = without_warm_ups(applications, p)
+    in_order, is_labelled = in_cycles(found, p)
+    applications = without_warm_ups(in_order, p)
+    warm_ups = len(in_order) - len(applications)
     tested = [application for application in applications if application.section]
     warnings: list[Phrase] = [*source_warnings(traces), *record_warnings(traces, tested)]
     if tested and not is_labelled:
@@ -104,8 +106,12 @@ def evaluate_r90(source: Source, plan: Plan[R90Parameters]) -> Findings:
             *(Fact(c.label, c.shown, f"{c.verdict}: {c.limits}" if c.verdict else "") for c in criteria),
         ],
         summary=[
-            Fact("Applications", Quantity(len(tested), COUNT)),
-            Fact("Peak temperature", quantity(statistic(np.max, tested, "peak_temperature"), TEMPERATURE)),
+            Fact(
+                "Applications", Quantity(len(tested), COUNT), f"and {warm_ups} to warm up" if warm_ups else ""
+            ),
+            Fact(
+                "Peak temperature", known_quantity(statistic(np.max, tested, "peak_temperature"), TEMPERATURE)
+            ),
         ],
         data=traces.data,
         audited=audit.is_whole,
@@ -197,7 +203,7 @@ def _chapter(
     columns = {
         "number": Scale("Cycle", COUNT),
         "applications": Scale("Applications", COUNT),
-        "operational_mu": Scale("Reading", RATIO),
+        "operational_mu": Scale("Operational µ", RATIO),
         "min_mu": Scale("Lowest µ", RATIO),
         "max_mu": Scale("Highest µ", RATIO),
         "mean_pressure_Pa": Scale("Pressure", LINE_PRESSURE),
@@ -219,16 +225,13 @@ def _chapter(
     )
 
 
-def _method(p: R90Parameters) -> Phrase:
+def _method(p: R90Parameters) -> str:
+    after, window, tolerance = (p.texts[name] for name in ("reading_time", "reading_window", "mu_tolerance"))
     return (
-        *("Operational µ is the mean, over all cycles but the first, of the reading ", p.reading_time),
-        *(
-            " into the cycle's first application, itself a mean over ",
-            p.reading_window,
-            ". It passes within ",
-        ),
-        *(p.mu_tolerance, " of the registered value. Minimum and maximum µ are the lowest and the highest "),
-        "value in any application of any cycle. The cooling air is not logged, and so is not audited.",
+        f"Operational µ is the mean, over all cycles but the first, of the reading {after} into the cycle's "
+        f"first application, itself a mean over {window}. It passes within {tolerance} of the registered "
+        "value. Minimum and maximum µ are the lowest and the highest value in any application of any cycle. "
+        "The cooling air is not logged, and so is not audited."
     )
 
 

@@ -13,6 +13,7 @@ from procedures.steps.friction import Apply
 from procedures.steps.groups import Repeat, Section
 from procedures.steps.setpoints import Set
 from procedures.steps.stop import Halt, ReachStart
+from procedures.steps.stop_target import LINE_PRESSURE
 from procedures.steps.thermal import Cool
 
 _TRADE = Standing.UNCONFIRMED
@@ -33,10 +34,10 @@ class R90Parameters(ReadingParameters):
     registered_mu = _registered("Registered operational µ")
     registered_min_mu = _registered("Registered minimum µ")
     registered_max_mu = _registered("Registered maximum µ")
-    pressure = amount("20 bar", "Line pressure, as registered for the pad")
+    pressure = amount("20 bar", "Line pressure, as registered for the pad", kind=LINE_PRESSURE)
     mu_tolerance = amount("15 %", "Tolerance on the operational µ", _TRADE)
     speed = amount("660 rpm", "Speed without load", _TRADE)
-    speed_tolerance = amount("10 rpm", "Its tolerance", _TRADE)
+    speed_tolerance = amount("10 rpm", "Tolerance on the speed without load", _TRADE)
     lowest_speed = amount("600 rpm", "Lowest speed under load", _TRADE)
     on_time = amount("5 s", "Length of an application", _TRADE)
     off_time = amount("10 s", "Rest between applications", _TRADE)
@@ -45,7 +46,7 @@ class R90Parameters(ReadingParameters):
     first_temperature = amount("60 degC", "Highest start of the first cycle", _TRADE)
     temperature = amount("100 degC", "Start of the other cycles", _TRADE)
     reading_time = amount("1 s", "Time into a cycle's first application at which µ is read", _TRADE)
-    reading_window = amount("0.2 s", "Time around it that the reading is the mean of", Standing.OWN)
+    reading_window = amount("0.2 s", "Time over which that reading is averaged", Standing.OWN)
 
 
 def cycle_name(number: int) -> str:

@@ -1,14 +1,14 @@
 """Applications as columns of numbers, and as rows of JSON."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from labstore.kinds import Kind
-from labstore.units import Floats, Quantity
+from labstore.units import Floats
 from procedures.dyno.readings import Braking
+from procedures.studies.common import known
 
 RPM = math.pi / 30  # rad/s
 
@@ -17,15 +17,9 @@ def column(applications: Sequence[Braking], name: str) -> Floats:
     return np.array([getattr(application, name) for application in applications], dtype=float)
 
 
-def known(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None
-
-
-def quantity(value: float | None, kind: Kind) -> Quantity | None:
-    return Quantity(value, kind) if value is not None and math.isfinite(value) else None
-
-
-def statistic(function: Any, applications: Sequence[Braking], name: str = "mu") -> float | None:
+def statistic(
+    function: Callable[[Floats], Any], applications: Sequence[Braking], name: str = "mu"
+) -> float | None:
     """Such as `np.mean`, over the applications for which the figure is known."""
     values = column(applications, name)
     return float(function(values[np.isfinite(values)])) if np.isfinite(values).any() else None

@@ -18,9 +18,10 @@ from procedures.dyno.cooling import Ambient, Cooling, cooling_of
 from procedures.dyno.matching import Matching
 from procedures.dyno.parameters import ReadingParameters, StopParameters
 from procedures.dyno.readings import FEWEST_TO_INTEGRATE, Braking, Motion, read_applications
-from procedures.dyno.rows import column, known, quantity, statistic, stop_row, total
+from procedures.dyno.rows import column, statistic, stop_row, total
 from procedures.dyno.traces import Traces, load_traces, source_warnings
 from procedures.findings import Findings
+from procedures.studies.common import known, known_quantity
 
 LARGEST_OFFSET = 0.02  # of the lightest application, before a reading with the brake off is warned of
 IDLE_SAMPLES = 20_000
@@ -115,9 +116,9 @@ def series_findings(series: StopSeries, p: StopParameters) -> Findings:
         headline=[],
         summary=[
             Fact("Stops", Quantity(len(stops), COUNT), f"and {warm_ups} to warm up" if warm_ups else ""),
-            Fact("Energy in all", quantity(results["total_energy_J"], ENERGY)),
-            Fact("Peak temperature", quantity(results["peak_temperature_degC"], TEMPERATURE)),
-            Fact("Cooling constant", quantity(results["cooling_time_constant_s"], TIME)),
+            Fact("Energy in all", known_quantity(results["total_energy_J"], ENERGY)),
+            Fact("Peak temperature", known_quantity(results["peak_temperature_degC"], TEMPERATURE)),
+            Fact("Cooling time constant", known_quantity(results["cooling_time_constant_s"], TIME)),
         ],
         data=traces.data,
         audited=series.audit.is_whole,
@@ -191,7 +192,7 @@ def _measured_inertia(series: StopSeries) -> float | None:
 def _inertia_warning(measured: float | None, stated: float | None, tolerance: Quantity) -> Iterator[Phrase]:
     if measured and stated and not math.isclose(measured, stated, abs_tol=tolerance.value * stated):
         yield (
-            *("Torque and deceleration give an inertia of ", Quantity(measured, INERTIA), ", which is "),
-            *(Quantity(abs(measured / stated - 1), PERCENT), " off the stated ", Quantity(stated, INERTIA)),
+            ("Torque and deceleration give an inertia of ", Quantity(measured, INERTIA), ", which is "),
+            (Quantity(abs(measured / stated - 1), PERCENT), " off the stated ", Quantity(stated, INERTIA)),
             ". Check the flywheels, and the scales of torque and speed.",
         )

@@ -14,7 +14,7 @@ from procedures.dyno.exhibits import cooling_chart, in_stop_chart, series_chart,
 from procedures.dyno.matching import due_stops, match
 from procedures.dyno.parameters import StopParameters, either
 from procedures.dyno.readings import Braking
-from procedures.dyno.rows import column, quantity, statistic
+from procedures.dyno.rows import column, statistic
 from procedures.dyno.series import StopSeries, read_source, series_findings, stop_series
 from procedures.dyno.studies import fade_cycle, shared_studies
 from procedures.findings import Findings
@@ -24,6 +24,7 @@ from procedures.steps.base import Step
 from procedures.steps.groups import Repeat, Section
 from procedures.steps.stop import AntiLockStop, Stop
 from procedures.steps.stop_target import DECELERATION, LINE_PRESSURE, VEHICLE_SPEED
+from procedures.studies.common import known_quantity
 from procedures.studies.fade import FadeCycle
 
 LEAST_FADE_RISE = 100.0  # K from the first stop to the hottest, for the series to be read as a fade
@@ -90,9 +91,9 @@ def _headline(mu: dict[str, float | None], stops: int) -> list[Fact]:
     if mu["mean_mu"] is None:
         return [Fact("Stops found", str(stops)), Fact("Mean µ", None, "not known: see the notes")]
     return [
-        Fact("Mean µ", quantity(mu["mean_mu"], RATIO), f"of {stops} stop{'s' * (stops != 1)}"),
-        Fact("Lowest stop's µ", quantity(mu["min_mu"], RATIO)),
-        Fact("Highest stop's µ", quantity(mu["max_mu"], RATIO)),
+        Fact("Mean µ", known_quantity(mu["mean_mu"], RATIO), f"of {stops} stop{'s' * (stops != 1)}"),
+        Fact("Lowest stop's µ", known_quantity(mu["min_mu"], RATIO)),
+        Fact("Highest stop's µ", known_quantity(mu["max_mu"], RATIO)),
     ]
 
 

@@ -12,7 +12,8 @@ from procedures.dyno.readings import Braking, Motion
 from procedures.dyno.rows import column
 from procedures.dyno.traces import Traces
 from procedures.findings import Study
-from procedures.studies.comparison import Applications, model_against_measurement
+from procedures.studies.applications import Applications
+from procedures.studies.comparison import model_against_measurement
 from procedures.studies.fade import FadeCycle, fade_and_recovery
 from procedures.studies.signals import signal_checks
 from procedures.studies.temperature import mu_against_temperature
