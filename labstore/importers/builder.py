@@ -1,23 +1,18 @@
 """Gathering a table piece by piece, with an account of every row that is left out."""
 
-import os
 from collections import Counter
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 
 import numpy as np
 
 from labstore.importers import limits
 from labstore.importers.grid import Content, Grid
+from labstore.importers.growing import GrowingColumn
 from labstore.importers.headings import is_familiar, plain
 from labstore.importers.layout import Start, Use, akin, headings_in, shape_of
-from labstore.importers.numbers import as_plain_numbers
-from labstore.importers.table import Cells, Heading, Integers, RawColumn, RawTable, joined
+from labstore.importers.table import Cells, Heading, Integers, RawColumn, RawTable
 
-THREADS = min(os.cpu_count() or 1, 4)
 _Key = tuple[str, str | None, int]  # name, unit, and which of that name
 
 CUT_SHORT, OTHER_TABLE = "cut short", "part of another table"
@@ -32,24 +27,28 @@ _MOST_SETTINGS = 2  # more rows of numbers than this above the headings are wort
 _NO_LOSS = (_REASONS[Use.TEXT], _REASONS[Use.SUMMARY])
 
 
-@dataclass(frozen=True, eq=False)
-class _Piece:
-    headings: Sequence[Heading]
-    columns: Sequence[Cells]
-    lines: Integers | range
-
-
 class TableBuilder:
     """Headings may come again, and change as they do. Columns are followed by heading, not by position."""
 
-    def __init__(self, path: Path, start: Start, noun: str, *, spaced: bool = False) -> None:
-        self.shape, self.headings = start.shape, start.headings
+    def __init__(
+        self,
+        path: Path,
+        start: Start,
+        noun: str,
+        decimal: str | None,
+        *,
+        spaced: bool = False,
+        expected_rows: int = 0,
+    ) -> None:
+        """`noun` is what the file calls a row, such as "line"."""
+        self.shape, self.headings, self.decimal = start.shape, start.headings, decimal
         self.left_out: Counter[str] = Counter()
         self._path, self._noun, self._spaced = path, noun, spaced
-        self._first_headings = start.headings
+        self._start = start
         self._first_left_out: dict[str, int] = {}
-        self._pieces: list[_Piece] = []
-        self._rows = 0
+        self._columns: dict[_Key, tuple[Heading, GrowingColumn]] = {}
+        self._lines: list[Integers | range] = []
+        self._rows, self._expected_rows = 0, expected_rows
         self._restarts: list[int] = []
         self._titles: dict[int, str] = {}
 
@@ -60,9 +59,15 @@ class TableBuilder:
     @property
     def is_astray(self) -> bool:
         """Whether the rows now belong to some other table, such as a summary."""
-        return bool(self._first_headings) and not akin(self.headings, self._first_headings)
+        return bool(self._start.headings) and not akin(self.headings, self._start.headings)
 
-    def begin(self, grid: Grid, start: Start) -> None:
+    @property
+    def is_as_begun(self) -> bool:
+        return (self.shape, self.headings) == (self._start.shape, self._start.headings)
+
+    def begin(self, grid: Grid) -> None:
+        """With the rows in which the table's start was found."""
+        start = self._start
         if start.rows_above:
             self.left_out["above the table"] = start.rows_above
         if start.rows_above > _MOST_SETTINGS:
@@ -72,9 +77,17 @@ class TableBuilder:
         self.add_grid(grid.rows(start.row, len(grid)))
 
     def add_columns(self, columns: Sequence[Cells], lines: Integers | range) -> None:
-        self._pieces.append(_Piece(self.headings, columns, lines))
+        seen: Counter[tuple[str, str | None]] = Counter()
+        for place, cells in enumerate(columns):
+            heading = self.headings[place] if place < len(self.headings) else Heading()
+            name = plain(heading.name), heading.unit
+            seen[name] += 1
+            if (key := (*name, seen[name])) not in self._columns:
+                self._columns[key] = heading, GrowingColumn(self._expected_rows, self.decimal)
+            limits.check_table(self._path, len(self._columns), len(self._columns) * (self._rows + len(lines)))
+            self._columns[key][1].put(self._rows, cells)
+        self._lines.append(lines)
         self._rows += len(lines)
-        limits.check_table(self._path, len(columns), self._rows * len(columns))
 
     def add_grid(self, grid: Grid) -> None:
         done = 0
@@ -100,38 +113,21 @@ class TableBuilder:
             if reason not in _NO_LOSS
         ]
 
-    def table(self, decimal: str | None) -> RawTable | None:
-        pieces, self._pieces = self._pieces, []
+    def table(self) -> RawTable | None:
         if not self._rows:
             return None
-        lines = [piece.lines for piece in pieces]
-        found: dict[_Key, tuple[Heading, dict[int, Cells]]] = {}
-        for number, piece in enumerate(pieces):
-            seen: Counter[tuple[str, str | None]] = Counter()
-            for place, cells in enumerate(piece.columns):
-                heading = piece.headings[place] if place < len(piece.headings) else Heading()
-                key = plain(heading.name), heading.unit
-                seen[key] += 1
-                found.setdefault((*key, seen[key]), (heading, {}))[1][number] = cells
-        limits.check_table(self._path, len(found), len(found) * self._rows)
-        del pieces, piece
-
-        def column(position: int, key: _Key) -> RawColumn:
-            heading, parts = found.pop(key)  # so that the pieces are freed as they are joined
-            listed = [parts.get(number) or Cells.empty(len(own)) for number, own in enumerate(lines)]
-            if any(part.codes is None for part in parts.values()):  # a few words would slow a long column
-                listed = [as_plain_numbers(p, decimal) or p if len(p.words) else p for p in listed]
-            return RawColumn(position, heading, joined(listed))
-
-        with ThreadPoolExecutor(THREADS) as pool:
-            columns = list(pool.map(column, count(1), list(found)))
-        ends, noun = np.cumsum([len(own) for own in lines]), self._noun
+        columns = [
+            RawColumn(position, heading, column.finished(self._rows))
+            for position, (heading, column) in enumerate(self._columns.values(), 1)
+        ]
+        lines, noun = self._lines, self._noun
+        ends = np.cumsum([len(own) for own in lines])
 
         def place_of(row: int) -> str:
             number = int(np.searchsorted(ends, row, side="right"))
             return f"{noun} {lines[number][row - int(ends[number])]}"
 
-        return RawTable(columns, place_of, restarts=self._restarts, titles=self._titles, decimal=decimal)
+        return RawTable(columns, place_of, restarts=self._restarts, titles=self._titles, decimal=self.decimal)
 
     def _changes_of_heading(self, grid: Grid) -> list[tuple[range, list[Heading]]]:
         """Each run of lines between data that holds headings."""
@@ -144,13 +140,13 @@ class TableBuilder:
                 continue
             shape = shape_of(grid.rows(gap.stop, min(gap.stop + 5, len(grid))))
             headings = headings_in(grid, gap, shape or self.shape, spaced=self._spaced)
-            if not (headings and self._first_headings):
+            if not (headings and self._start.headings):
                 continue
             if [h.text for h in headings] == [h.text for h in self.headings] and not any(
                 h.unit for h in headings
             ):
                 changes.append((gap, list(self.headings)))  # the row of units is not repeated
-            elif akin(headings, self._first_headings) or sum(map(is_familiar, headings)) > 1:
+            elif akin(headings, self._start.headings) or sum(map(is_familiar, headings)) > 1:
                 changes.append((gap, headings))
         return changes
 

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from labstore.importers.clocks import CLOCK, DATE
-from labstore.importers.numbers import MISSING, NUMBER, WITH_UNIT
+from labstore.importers.numbers import MISSING, NUMBER, SIMPLE_NUMBER, WITH_UNIT
 from labstore.importers.table import Cells, Integers, Texts, matching, texts_of
 
 _MOST_LINES_IN_A_CELL = 8
@@ -31,9 +31,17 @@ class Content(IntEnum):
     SUMMARY = 4  # such as "Total"
 
 
+_PATTERNS = {
+    Content.NUMBER: f"{NUMBER}|{CLOCK}|{DATE}|{WITH_UNIT}",
+    Content.MARKER: MISSING,
+    Content.SUMMARY: _SUMMARY,
+}
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     cells: Cells  # row after row
+    contents: Integers  # of each cell
     starts: Integers  # where each row begins, and where the last ends
     lines: Integers  # each row's number in the file
 
@@ -44,31 +52,15 @@ class Grid:
     def widths(self) -> Integers:
         return np.diff(self.starts)
 
-    @cached_property
-    def contents(self) -> Integers:
-        words = self.cells.words
-        found = np.full(len(words), Content.NUMBER, dtype=np.int8)
-        others = np.flatnonzero(~matching(words, NUMBER))
-        tests = {
-            f"{CLOCK}|{DATE}|{WITH_UNIT}": Content.NUMBER,
-            MISSING: Content.MARKER,
-            _SUMMARY: Content.SUMMARY,
-        }
-        rest = words.take(others)
-        found[others] = np.select(
-            [matching(rest, test) for test in tests], list(tests.values()), Content.TEXT
-        )
-        return np.where(
-            np.isnan(self.cells.numbers), self.cells.by_word(found, Content.EMPTY), Content.NUMBER
-        )
-
     def matrix(self, rows: Integers, width: int) -> Integers:
         """The contents of the first `width` columns of some rows."""
         return np.stack([self._padded[self._places(rows, column)] for column in range(width)], axis=1)
 
     def count(self, *contents: Content, beyond: int = 0) -> Integers:
         """How many cells of each row hold one of these, not counting the first `beyond` columns."""
-        total = np.r_[0, np.cumsum(np.isin(self.contents, contents), dtype=np.int32)]
+        is_wanted = np.array([content in contents for content in Content])
+        total = np.zeros(len(self.contents) + 1, dtype=np.int32)
+        np.cumsum(is_wanted.take(self.contents), out=total[1:])
         counts: Integers = (
             total[self.starts[1:]] - total[np.minimum(self.starts[:-1] + beyond, self.starts[1:])]
         )
@@ -81,10 +73,11 @@ class Grid:
         return self.cells.take(self._places(rows, column))
 
     def rows(self, start: int, stop: int) -> "Grid":
+        if (start, stop) == (0, len(self)):
+            return self
         starts = self.starts[start : stop + 1]
-        return Grid(
-            self.cells.take(np.arange(starts[0], starts[-1])), starts - starts[0], self.lines[start:stop]
-        )
+        cells = self.cells.take(np.arange(starts[0], starts[-1]))
+        return Grid(cells, self.contents[starts[0] : starts[-1]], starts - starts[0], self.lines[start:stop])
 
     def _places(self, rows: Integers, column: int) -> Integers:
         return np.where(column < self.widths[rows], self.starts[rows] + column, -1)
@@ -94,12 +87,26 @@ class Grid:
         return np.append(self.contents, Content.EMPTY).astype(np.int8)
 
 
+def _grid(cells: Cells, starts: Integers, first_line: int) -> Grid:
+    return Grid(cells, _contents(cells), starts, first_line + np.arange(len(starts) - 1))
+
+
+def _contents(cells: Cells) -> Integers:
+    by_word = np.full(len(cells.words), Content.NUMBER, dtype=np.int8)
+    others = np.flatnonzero(~matching(cells.words, SIMPLE_NUMBER))
+    if len(others):
+        words = cells.words.take(others)
+        found = [matching(words, pattern) for pattern in _PATTERNS.values()]
+        by_word[others] = np.select(found, list(_PATTERNS), Content.TEXT)
+    return np.where(np.isnan(cells.numbers), cells.by_word(by_word, Content.EMPTY), np.int8(Content.NUMBER))
+
+
 def grid_of_values(rows: Sequence[Sequence[str | float]], first_line: int) -> Grid:
     flat = [cell for row in rows for cell in row]
     texts = Cells.of_texts(texts_of(cell if isinstance(cell, str) else "" for cell in flat))
     numbers = np.array([np.nan if isinstance(cell, str) else cell for cell in flat], dtype=float)
     starts = np.cumsum([0, *map(len, rows)])
-    return Grid(Cells(numbers, texts.codes, texts.words), starts, first_line + np.arange(len(rows)))
+    return _grid(Cells(numbers, texts.codes, texts.words), starts, first_line)
 
 
 def grid_of_text(text: bytes, separator: str, first_line: int = 1, *, quotes: bool = True) -> Grid:
@@ -111,7 +118,7 @@ def grid_of_text(text: bytes, separator: str, first_line: int = 1, *, quotes: bo
         rows = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(lines))
     else:
         rows = pc.split_pattern(lines, separator)
-    return Grid(Cells.of_texts(rows.values), np.asarray(rows.offsets), first_line + np.arange(len(rows)))
+    return _grid(Cells.of_texts(rows.values), np.asarray(rows.offsets), first_line)
 
 
 def _unquoted(lines: list[str], separator: str) -> Texts:

@@ -22,6 +22,7 @@ def _style(decimal: str, thousands: str) -> str:
 
 STYLES = {".": _style(".", ","), ",": _style(",", ".")}
 NUMBER = "|".join(STYLES.values())
+SIMPLE_NUMBER = r"-?\d+(?:[.,]\d+)?"  # most are, and this is far quicker to compile
 MISSING = (
     r"[-+]?(?:nan|inf|infinity|∞|1\.#[a-z]+\d*)|n\.?/?[ad]\.?|k\.? ?a\.?|null|none|nil|missing|[-–—?*#.]+"
     r"|#[a-z/0]+[!?]?|err(?:or)?|ovf|over(?:flow|load|range)?|[-+]over|under(?:range)?|open|burnout"

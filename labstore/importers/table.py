@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
+from itertools import accumulate
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -48,12 +49,18 @@ class Cells:
         words = pc.utf8_trim_whitespace(coded.dictionary.cast(pa.string()))
         if not pc.all(pc.string_is_ascii(words)).as_py() and (wide := matching(words, _FULL_WIDTH)).any():
             words = pc.if_else(wide, pc.utf8_normalize(words, "NFKC"), words)
-        places = np.where(matching(words, ""), -1, np.arange(len(words)))
-        codes = np.append(places, -1).astype(np.int32)[np.asarray(coded.indices.fill_null(-1))]
+        codes = np.asarray(coded.indices.fill_null(-1), dtype=np.int32)
+        if (blank := np.asarray(pc.binary_length(words)) == 0).any():
+            codes = np.where(blank[codes], -1, codes)
         return cls(np.broadcast_to(np.nan, len(codes)), codes, words)
 
     def __len__(self) -> int:
         return len(self.numbers)
+
+    @property
+    def may_hold_numbers(self) -> bool:
+        """Cells that are all text or empty share one NaN, which takes no memory."""
+        return bool(self.numbers.strides[0])
 
     @property
     def filled(self) -> Flags:
@@ -63,7 +70,7 @@ class Cells:
         """For each cell, what `per_word` holds for its word."""
         if self.codes is None:
             return np.full(len(self), otherwise, dtype=per_word.dtype)
-        return np.append(per_word, np.array(otherwise, dtype=per_word.dtype))[self.codes]
+        return np.append(per_word, np.array(otherwise, dtype=per_word.dtype)).take(self.codes)
 
     def text(self, row: int) -> str:
         if self.codes is not None and self.codes[row] >= 0:
@@ -73,7 +80,7 @@ class Cells:
     def take(self, rows: Integers) -> "Cells":
         """The cells at `rows`, empty where that is -1, with only the words that they use."""
         numbers = Cells.empty(len(rows)).numbers
-        if self.numbers.strides[0]:
+        if self.may_hold_numbers:
             numbers = np.where(rows < 0, np.nan, self.numbers[rows])
         if self.codes is None:
             return Cells(numbers)
@@ -87,18 +94,21 @@ class Cells:
 def joined(parts: Sequence[Cells]) -> Cells:
     if len(parts) == 1:
         return parts[0]
-    if any(part.numbers.strides[0] for part in parts):
-        # Arrow's pool reuses the memory of pieces that were joined before, where new pages are slow to get.
-        room = np.frombuffer(pa.allocate_buffer(8 * sum(map(len, parts))), dtype=np.float64)
-        numbers = np.concatenate([part.numbers for part in parts], out=room)
-    else:  # all are text, whose NaN takes no memory
-        numbers = Cells.empty(sum(map(len, parts))).numbers
-    if not any(len(part.words) for part in parts):
-        return Cells(numbers)
-    coded = pa.concat_arrays([part.words for part in parts]).dictionary_encode()
-    places = np.split(np.asarray(coded.indices), np.cumsum([len(part.words) for part in parts]))
-    codes = [part.by_word(own, -1) for part, own in zip(parts, places, strict=False)]
-    return Cells(numbers, np.concatenate(codes), coded.dictionary)
+    numbers = np.concatenate([part.numbers for part in parts])
+    rows = accumulate(map(len, parts), initial=0)
+    return Cells(numbers, *one_vocabulary(dict(zip(rows, parts, strict=False)), len(numbers)))
+
+
+def one_vocabulary(parts: Mapping[int, Cells], rows: int) -> tuple[Integers | None, Texts]:
+    """The codes and words of a column whose `parts` begin at the given rows."""
+    if not any(len(part.words) for part in parts.values()):
+        return None, texts_of([])
+    coded = pa.concat_arrays([part.words for part in parts.values()]).dictionary_encode()
+    places = np.split(np.asarray(coded.indices), np.cumsum([len(part.words) for part in parts.values()]))
+    codes = np.full(rows, -1, dtype=np.int32)
+    for (row, part), own in zip(parts.items(), places, strict=False):
+        codes[row : row + len(part)] = part.by_word(own, -1)
+    return codes, coded.dictionary
 
 
 class Heading(NamedTuple):

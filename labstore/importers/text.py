@@ -13,7 +13,8 @@ from labstore.importers import limits
 from labstore.importers.headings import plain
 
 FIRST_PIECE_BYTES = 2**17  # small, as its every cell is looked at to find the table
-PIECE_BYTES = 2**22
+PIECE_BYTES = 2**21
+_TAIL_BYTES = 2**13
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -69,7 +70,7 @@ def _blocks(file: BinaryIO, encoding: str) -> Iterator[bytes]:
     decoder = codecs.getincrementaldecoder(encoding)(_STRAY_BYTES if encoding == "utf-8" else "replace")
     is_wide = len("\n\n".encode(encoding)) > 2
     size, after_return = FIRST_PIECE_BYTES, False
-    while block := file.read(size):
+    while block := file.read(size if is_wide else _up_to_a_cut(file, size)):
         if is_wide or not block.isascii() or decoder.getstate()[0]:
             block = decoder.decode(block).replace("\ufeff", "").encode(errors="replace")
         if after_return:
@@ -78,11 +79,25 @@ def _blocks(file: BinaryIO, encoding: str) -> Iterator[bytes]:
         yield block.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if _has_lone_return(block) else block
 
 
+def _up_to_a_cut(file: BinaryIO, size: int) -> int:
+    """A block that ends where a piece would is handed on as it is, which spares copying it twice."""
+    place, tail = file.tell(), min(size, _TAIL_BYTES)
+    file.seek(place + size - tail)
+    cut = _cut(file.read(tail))
+    file.seek(place)
+    return size - tail + cut if cut else size
+
+
 def _has_lone_return(block: bytes) -> bool:
     if b"\r" not in block:
         return False
     codes = np.frombuffer(block, np.uint8)
     return block.endswith(b"\r") or bool(((codes[:-1] == ord("\r")) & (codes[1:] != ord("\n"))).any())
+
+
+def form_of(line: bytes) -> bytes:
+    """What is left without its numbers, which is the same for most rows of a table."""
+    return line.translate(None, b"0123456789-. ")
 
 
 def _cut(text: bytes) -> int:
@@ -93,7 +108,7 @@ def _cut(text: bytes) -> int:
         if not end:
             break
         start = text.rfind(b"\n", 0, end - 1) + 1
-        form = text[start:end].translate(None, b"0123456789-. ")
+        form = form_of(text[start:end])
         if form == later and re.search(rb"\d", text[start:end]):
             return later_end
         later, later_end, end = form, end, start

@@ -122,7 +122,7 @@ def _spread(time: Floats, warnings: list[str]) -> Floats:
 
 def labels_of(cells: Cells) -> list[tuple[int, str]] | None:
     """Each row at which the label changes, in more than spelling. None if there are too many."""
-    keys = np.nan_to_num(cells.numbers, nan=-np.inf) if cells.numbers.strides[0] else None, cells.codes
+    keys = np.nan_to_num(cells.numbers, nan=-np.inf) if cells.may_hold_numbers else None, cells.codes
     changed = np.zeros(max(len(cells) - 1, 0), dtype=bool)
     for key in keys:
         changed |= key is not None and key[1:] != key[:-1]

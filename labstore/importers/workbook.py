@@ -47,13 +47,13 @@ def read_workbook(path: Path, options: FileOptions, expected: Sequence[str]) -> 
             )
         likely = [name for name, (start, *_) in found.items() if _is_likely(start, expected)] or list(found)
         start, sample, grids = found[likely[0]]
-        builder = TableBuilder(path, start, f'sheet "{likely[0]}", row')
-        builder.begin(sample, start)
+        signs = decimal_signs(sample.cells.words)
+        decimal = options.decimal or (signs.pop() if len(signs) == 1 else None)
+        builder = TableBuilder(path, start, f'sheet "{likely[0]}", row', decimal)
+        builder.begin(sample)
         for grid in grids:
             builder.add_grid(grid)
-    signs = decimal_signs(sample.cells.words)
-    table = builder.table(options.decimal or (signs.pop() if len(signs) == 1 else None))
-    if table is None:
+    if (table := builder.table()) is None:
         raise InputError(f"{path}: no rows of numbers were found. {_FORMULAS}")
     question = (
         f"{path}: the sheets {', '.join(likely)} each hold a table. "

@@ -1,0 +1,66 @@
+"""How a text file writes its table: the separator, the decimal sign, and quotes round whole lines."""
+
+import re
+from collections.abc import Sequence
+
+import pyarrow as pa
+
+from labstore.importers import limits
+from labstore.importers.grid import grid_of_text
+from labstore.importers.layout import SAMPLE_ROWS, Use, find_start, shape_of
+from labstore.importers.numbers import NUMBER, decimal_signs
+from labstore.importers.table import Cells, matching, texts_of
+
+SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "spaces"}
+_TORN = r"[-+\d'.e]*\d +[-+]?\d[\d'.]*"
+_WRAPPED = rb'(?m)^"((?:[^"\n]|"")*+)"\r?$'
+
+
+def is_wrapped(head: bytes) -> bool:
+    """A spreadsheet that opened the file into one column saves each line as one quoted cell."""
+    lines = head.rstrip().rsplit(b"\n", 10)[1:]
+    if not all(re.match(_WRAPPED, line) for line in lines):
+        return False
+    return not matching(texts_of(unwrapped(line).decode() for line in lines), NUMBER).all()  # one column
+
+
+def unwrapped(text: bytes) -> bytes:
+    return re.sub(_WRAPPED, lambda line: line[1].replace(b'""', b'"'), text)
+
+
+def separator_of(head: bytes) -> str:
+    """The first that gives about the most rows of numbers. A comma may be a decimal sign, so it is late."""
+    if told := re.match(rb'"?sep=([\t;|,])', head, re.IGNORECASE):
+        return told[1].decode()
+    lines = head.split(b"\n", SAMPLE_ROWS)[:SAMPLE_ROWS]
+    # In runs: every nth line might be the same line of each step's own header.
+    text = b"\n".join(
+        lines[:60] + [line for n, line in enumerate(lines[60:]) if n % (len(lines) // 5 + 1) < 40]
+    )
+    scores = {separator: _rows_of_numbers(text, separator) for separator in SEPARATORS}
+    return next(separator for separator, score in scores.items() if score >= 0.6 * max(scores.values()))
+
+
+def _rows_of_numbers(text: bytes, separator: str) -> float:
+    if separator.encode() not in text:
+        return 0
+    grid = grid_of_text(text, separator)
+    if grid.widths.max() > limits.COLUMNS:
+        return 0 if separator == " " else len(grid)  # so that it is refused for its width
+    if (shape := shape_of(grid)) is None or shape.width < 2:
+        return 0
+    rows = int((shape.uses(grid) == Use.DATA).sum())
+    # Cut at its decimal commas, "0,5 1,2" leaves the cell "5 1".
+    if separator == "," and grid.cells.by_word(matching(grid.cells.words, _TORN), False).sum() >= rows:
+        start = find_start(grid)
+        return rows if start and start.headings else rows / 2
+    if separator == " " and 2 * len(shape.numeric) < shape.width:  # sentences such as "Ball load = 20 N"
+        return rows / 20
+    return rows / 2 if separator == " " and len(shape.numeric) < 2 else rows  # titles such as "Rig 2"
+
+
+def decimal_sign_of(columns: Sequence[Cells], separator: str) -> str | None:
+    words = pa.concat_arrays([cells.words for cells in columns])
+    if signs := decimal_signs(words):
+        return signs.pop() if len(signs) == 1 else None
+    return "." if separator == "," and not matching(words, r"[-+\d]+,\d+").any() else None
