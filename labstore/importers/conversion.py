@@ -17,15 +17,10 @@ from labstore.importers.formats import read_file
 from labstore.importers.held import HeldRecording, Imported, ReadColumn, Samples, with_imported
 from labstore.importers.mapping import ColumnMap, Found
 from labstore.importers.quantities import in_si
+from labstore.importers.restarts import usual_interval
+from labstore.importers.sections import carried_down, labels_of
 from labstore.importers.table import RawTable
-from labstore.importers.timeline import (
-    Timeline,
-    carried_down,
-    labels_of,
-    time_column,
-    timeline_of,
-    usual_interval,
-)
+from labstore.importers.timeline import Timeline, time_column, timeline_of
 from labstore.recording.format import Channel, Event, Manifest, Origin, Stream
 from labstore.roles import Role
 from labstore.setupfile import Setup

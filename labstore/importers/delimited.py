@@ -24,7 +24,7 @@ from labstore.importers.text import pieces
 from labstore.setupfile import FileOptions
 
 _THREADS = min(os.cpu_count() or 1, 4)
-_PIECES_AHEAD = 4 * _THREADS
+_PIECES_AHEAD = 2 * _THREADS
 _FEWEST_HEAD_LINES = 500
 
 

@@ -34,9 +34,8 @@ def separator_of(head: bytes) -> str:
         return told[1].decode()
     lines = head.split(b"\n", SAMPLE_ROWS)[:SAMPLE_ROWS]
     # In runs: every nth line might be the same line of each step's own header.
-    text = b"\n".join(
-        lines[:60] + [line for n, line in enumerate(lines[60:]) if n % (len(lines) // 5 + 1) < 40]
-    )
+    period = len(lines) // 5 + 1
+    text = b"\n".join(lines[:60] + [line for n, line in enumerate(lines[60:]) if n % period < 40])
     scores = {separator: _rows_of_numbers(text, separator) for separator in SEPARATORS}
     return next(separator for separator, score in scores.items() if score >= 0.6 * max(scores.values()))
 

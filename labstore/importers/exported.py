@@ -12,8 +12,8 @@ from labstore.errors import InputError
 from labstore.importers.headings import plain
 from labstore.importers.held import HeldRecording, Imported, Samples, imported_in, with_imported
 from labstore.importers.mapping import ColumnMap, Found
+from labstore.importers.sections import labels_of
 from labstore.importers.table import Cells, RawFile, RawTable
-from labstore.importers.timeline import labels_of
 from labstore.recording.format import Event, Manifest, Origin, Status, Stream
 from labstore.units import Floats, to_si
 

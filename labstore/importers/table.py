@@ -19,6 +19,7 @@ Texts: TypeAlias = Any  # an Arrow array of strings
 Flags: TypeAlias = NDArray[np.bool_]
 Integers: TypeAlias = NDArray[Any]
 
+_NO_WORDS = pa.array([], pa.string())
 _FULL_WIDTH = ".*[\uff01-\uff5e].*"  # digits and brackets as East Asian keyboards type them
 
 
@@ -37,7 +38,7 @@ class Cells:
 
     numbers: Floats  # NaN where a cell is empty or a word
     codes: Integers | None = None  # places in `words`; -1 where a cell is none of them
-    words: Texts = field(default_factory=lambda: texts_of([]))
+    words: Texts = field(default_factory=lambda: _NO_WORDS)
 
     @classmethod
     def empty(cls, rows: int) -> "Cells":
@@ -49,7 +50,7 @@ class Cells:
         words = pc.utf8_trim_whitespace(coded.dictionary.cast(pa.string()))
         if not pc.all(pc.string_is_ascii(words)).as_py() and (wide := matching(words, _FULL_WIDTH)).any():
             words = pc.if_else(wide, pc.utf8_normalize(words, "NFKC"), words)
-        codes = np.asarray(coded.indices.fill_null(-1), dtype=np.int32)
+        codes = np.asarray(coded.indices.fill_null(-1) if coded.null_count else coded.indices, dtype=np.int32)
         if (blank := np.asarray(pc.binary_length(words)) == 0).any():
             codes = np.where(blank[codes], -1, codes)
         return cls(np.broadcast_to(np.nan, len(codes)), codes, words)
@@ -102,12 +103,12 @@ def joined(parts: Sequence[Cells]) -> Cells:
 def one_vocabulary(parts: Mapping[int, Cells], rows: int) -> tuple[Integers | None, Texts]:
     """The codes and words of a column whose `parts` begin at the given rows."""
     if not any(len(part.words) for part in parts.values()):
-        return None, texts_of([])
+        return None, _NO_WORDS
     coded = pa.concat_arrays([part.words for part in parts.values()]).dictionary_encode()
     places = np.split(np.asarray(coded.indices), np.cumsum([len(part.words) for part in parts.values()]))
-    codes = np.full(rows, -1, dtype=np.int32)
+    codes = np.full(rows, -1, dtype=np.int8 if len(coded.dictionary) < 128 else np.int32)
     for (row, part), own in zip(parts.items(), places, strict=False):
-        codes[row : row + len(part)] = part.by_word(own, -1)
+        codes[row : row + len(part)] = part.by_word(own.astype(codes.dtype), -1)
     return codes, coded.dictionary
 
 

@@ -13,7 +13,7 @@ from labstore.importers import limits
 from labstore.importers.headings import plain
 
 FIRST_PIECE_BYTES = 2**17  # small, as its every cell is looked at to find the table
-PIECE_BYTES = 2**21
+PIECE_BYTES = 2**22
 _TAIL_BYTES = 2**13
 
 _MARKS = {

@@ -1,18 +1,16 @@
-"""A table's time in seconds, never running backwards, and the sections along it."""
+"""A table's time in seconds, never running backwards."""
 
-import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from labstore.errors import InputError
-from labstore.importers import limits
 from labstore.importers.clocks import CLOCK, DATE, holds, read_clock
 from labstore.importers.mapping import ColumnMap, Found
 from labstore.importers.quantities import in_si
-from labstore.importers.table import Cells, Integers, RawTable
+from labstore.importers.restarts import joined_steps, step_starts, usual_interval
+from labstore.importers.table import Integers, RawTable
 from labstore.roles import Role
 from labstore.units import Floats
 
@@ -45,46 +43,36 @@ def time_column(columns: ColumnMap, table: RawTable) -> Found | None:
 
 
 def timeline_of(columns: ColumnMap, found: Found, changes: Sequence[int]) -> Timeline:
-    """Time may start again below a repeated heading, or at `changes`: the rows where a section begins."""
+    """`changes` are the rows where a section begins."""
     time, unit, warnings = _seconds(columns, found)
+    table, starts = found.table, np.r_[step_starts(found.table), np.array(changes, dtype=int)]
     rows: Integers | slice = slice(None)
     if not (known := np.isfinite(time)).all():
         rows = np.flatnonzero(known)
         if not len(rows):
             raise columns.refusal(found, 0, "has no times. Name another in the setup file.")
-        first = found.table.place_of(int(known.argmin()))
+        first = table.place_of(int(known.argmin()))
         warnings.append(f"Left out for want of a time: {len(time) - len(rows)} rows, the first at {first}.")
-        time = time[rows]
+        time, starts = time[rows], np.searchsorted(rows, starts)
     if unit == _CLOCK_UNIT:
         time = _spread(time, warnings)
-    steps = np.diff(time)
-    place_of = found.table.place_of
-    interval = usual_interval(time) or 0.0
-    if len(back := np.flatnonzero(steps < 0) + 1):
-        starts = np.arange(len(known))[rows][back]
-        if (odd := ~np.isin(starts, [*found.table.restarts, *changes])).any():
-            row = int(back[odd.argmax()])
-            raise InputError(
-                f"{columns.file.path}, {place_of(int(starts[odd.argmax()]))}: time runs backwards, "
-                f"from {time[row - 1]:g} s to {time[row]:g} s. Put the rows in order, or split the file "
-                "if it holds two tests."
-            )
-        shifts = np.zeros(len(time))
-        shifts[back] = interval - steps[back - 1]
-        time = np.maximum.accumulate(time + np.cumsum(shifts))
-        often = f"{len(back)} times, first" if len(back) > 1 else "once,"
+
+    def place_of(row: int) -> str:
+        return table.place_of(row if isinstance(rows, slice) else int(rows[row]))
+
+    def refusal(row: int, cause: str) -> InputError:
+        return InputError(f"{columns.file.path}, {place_of(row)}: {cause}")
+
+    time, restarts = joined_steps(time, found.column.heading, starts, refusal)
+    if len(restarts):
+        often = f"{len(restarts)} times, first" if len(restarts) > 1 else "once,"
         warnings.append(
-            f"Time starts again {often} at {place_of(int(starts[0]))}. The parts "
+            f"Time starts again {often} at {place_of(int(restarts[0]))}. The parts "
             "were joined end to end, so any pause between them is not known."
         )
-    if interval > _LONGEST_INTERVAL:
+    if (interval := usual_interval(time) or 0.0) > _LONGEST_INTERVAL:
         warnings.append(f'Samples are {interval:g} s apart. Check the unit of time, read as "{unit}".')
     return Timeline(time, rows, found.column.name, unit, warnings)
-
-
-def usual_interval(time: Floats) -> float | None:
-    steps = np.diff(time[:100_000])
-    return float(np.median(steps[steps > 1e-12])) if (steps > 1e-12).any() else None
 
 
 def _seconds(columns: ColumnMap, found: Found) -> tuple[Floats, str, list[str]]:
@@ -118,36 +106,3 @@ def _spread(time: Floats, warnings: list[str]) -> Floats:
     )
     spread: Floats = time + tick * within
     return spread
-
-
-def labels_of(cells: Cells) -> list[tuple[int, str]] | None:
-    """Each row at which the label changes, in more than spelling. None if there are too many."""
-    keys = np.nan_to_num(cells.numbers, nan=-np.inf) if cells.may_hold_numbers else None, cells.codes
-    changed = np.zeros(max(len(cells) - 1, 0), dtype=bool)
-    for key in keys:
-        changed |= key is not None and key[1:] != key[:-1]
-    rows = np.flatnonzero(np.r_[len(cells) > 0, changed])
-    if len(rows) > limits.SECTION_CHANGES:
-        return None
-    labels: list[tuple[int, str]] = []
-    for row in rows.tolist():
-        words = _words(label := cells.text(row))
-        if len(labels) > 1 and labels[-1] == (row - 1, "") and words == _words(labels[-2][1]):
-            labels.pop()  # one cell that was left empty
-        elif not labels or words != _words(labels[-1][1]):
-            labels.append((row, label))
-    return labels
-
-
-def _words(label: str) -> list[str]:
-    return re.findall(r"\d+|[^\W\d_]+", unicodedata.normalize("NFKC", label).casefold())
-
-
-def carried_down(labels: Sequence[tuple[int, str]], rows: int, *, timed: bool) -> list[tuple[int, str]]:
-    """A merged cell, or a label typed once, also names the rows below it.
-
-    In a log whose labels are repeated on their rows, an empty cell means between two sections.
-    """
-    ends = [*(row for row, _ in labels[1:]), rows]
-    once_each = all(end - row == 1 for (row, label), end in zip(labels, ends, strict=True) if label)
-    return [(row, label) for row, label in labels if label or (timed and not once_each)]

@@ -226,6 +226,33 @@ def test_time_may_start_again_with_a_section_and_nowhere_else(read):
 
 
 @pytest.mark.parametrize(
+    ("heading", "steps", "seconds"),
+    [
+        ("Time", [[20], [20], [20]], [20, 40, 60]),
+        ("Time", [[1, 2], [10, 11]], [1, 2, 10, 11]),
+        ("Time", [[1, 2], [2, 3]], [1, 2, 2, 3]),
+        ("Step time", [[10], [20], [30]], [10, 30, 60]),
+        ("Step time", [[1, 2], [10, 11], [0, 1]], [1, 2, 12, 13, 14, 15]),
+        ("Step time", [[1, 2], [3, 4]], [1, 2, 3, 4]),
+        ("Step time", [[1, 2, 3, 1, 2]], [1, 2, 3, 4, 5]),
+    ],
+)
+def test_time_may_start_again_without_running_backwards(read, heading, steps, seconds):
+    data = read("".join(f"{heading} [s],mu\n" + "".join(f"{t},0.4\n" for t in step) for step in steps))
+    assert values(data, "time") == seconds
+    was_joined = seconds != [time for step in steps for time in step]
+    assert any("starts again" in warning for warning in data.warnings) == was_joined
+
+
+@pytest.mark.parametrize("counter", ["Cycle", "Stop no.", "Engagement #"])
+def test_time_may_start_again_with_a_counter(read, counter):
+    content = f"{counter},Time [s],mu\n1,0,0.4\n1,1,0.4\n2,,0.4\n2,0,0.4\n2,1,0.4\n"
+    assert values(read(content), "time") == [0, 1, 2, 3]
+    with pytest.raises(InputError, match="line 5: time runs backwards"):
+        read(content.replace(counter, "Lot"))
+
+
+@pytest.mark.parametrize(
     ("labels", "expected"),
     [
         ("a,,,b,,", [("a", 3), ("b", 3)]),
