@@ -1,17 +1,13 @@
 """Evaluating a long clutch test: against pandas reading the same recording, and at ten times the size."""
 
-import subprocess
 import sys
-import time
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import cycle
 from pathlib import Path
 
 import numpy as np
-import psutil
 
-from benchmarks.harness import FRICTIONBENCH, Figure, start
+from benchmarks.harness import FRICTIONBENCH, Figure, cost_of
 from labstore.recording.format import Block, Channel, Manifest, Origin, Status, Stream
 from labstore.recording.writer import RecordingWriter
 from labstore.roles import Role
@@ -61,24 +57,11 @@ def write_recording(folder: Path, engagements: int) -> Path:
     return folder / stream.file_name
 
 
-def _cost(*command: str | Path, home: Path) -> tuple[float, float]:
-    """The wall time of a whole command, and the most memory that it was seen to hold, in MB."""
-    began, most = time.perf_counter(), 0
-    with start(*command, home=home) as process:
-        while process.poll() is None:
-            with suppress(psutil.NoSuchProcess):
-                most = max(most, process.memory_info().rss)
-            time.sleep(0.005)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    return time.perf_counter() - began, most / 1e6
-
-
 def measure(scratch: Path) -> Iterator[Figure]:
     stream = write_recording(scratch / "usual", ENGAGEMENTS)
     reading = sys.executable, "-c", READ_WITH_PANDAS, stream
     evaluating = *FRICTIONBENCH, "analyze", stream.parent, "--json"
-    turns = [(_cost(*reading, home=scratch), _cost(*evaluating, home=scratch)) for _ in range(3)]
+    turns = [(cost_of(*reading, home=scratch), cost_of(*evaluating, home=scratch)) for _ in range(3)]
     (reference, _), (seconds, memory) = map(min, zip(*turns, strict=True))
     yield Figure(
         f"Evaluating {ENGAGEMENTS:,} clutch engagements",
@@ -88,7 +71,7 @@ def measure(scratch: Path) -> Iterator[Figure]:
         seconds <= 3 * reference,
     )
     stream = write_recording(scratch / "tenfold", 10 * ENGAGEMENTS)
-    longer, larger = _cost(*FRICTIONBENCH, "analyze", stream.parent, "--json", home=scratch)
+    longer, larger = cost_of(*FRICTIONBENCH, "analyze", stream.parent, "--json", home=scratch)
     yield Figure(
         "The same at ten times the size",
         f"{longer / seconds:.1f} times the time and {larger / memory:.1f} times the memory",

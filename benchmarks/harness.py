@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -55,6 +56,19 @@ def seconds_for(*command: str | Path, home: Path) -> float:
         sys.stderr.write(done.stderr.decode(errors="replace"))
         done.check_returncode()
     return seconds
+
+
+def cost_of(*command: str | Path, home: Path) -> tuple[float, float]:
+    """The wall time of a whole command, and the most memory that it was seen to hold, in MB."""
+    began, most = time.perf_counter(), 0
+    with start(*command, home=home) as process:
+        while process.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                most = max(most, process.memory_info().rss)
+            time.sleep(0.005)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return time.perf_counter() - began, most / 1e6
 
 
 def in_turns(rounds: int, *timings: Callable[[], float]) -> list[list[float]]:

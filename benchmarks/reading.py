@@ -1,4 +1,4 @@
-"""A clean 100 MB CSV, from its path to columns of numbers with all detection, against `pandas.read_csv`."""
+"""Reading a clean 100 MB CSV against `pandas.read_csv`, and evaluating one of 2 GB against a tenth of it."""
 
 import os
 import time
@@ -9,13 +9,15 @@ from statistics import median
 
 import numpy as np
 import pandas as pd
+import psutil
 
-from benchmarks.harness import Figure, in_turns
+from benchmarks.harness import FRICTIONBENCH, Figure, cost_of, in_turns
 from labstore.importers.formats import read_file
 from labstore.setupfile import Setup
 
 ROUNDS = 11
-_BYTES = 10**8
+_BYTES, _LARGE_BYTES = 10**8, 2 * 10**9
+_MEMORY_NEEDED = 10**10
 
 
 def write_log(path: Path, size: int = _BYTES) -> None:
@@ -51,4 +53,23 @@ def measure(scratch: Path) -> Iterator[Figure]:
         f"`pandas.read_csv`: {theirs:.2f} s",
         "no slower",
         ours <= theirs,
+    )
+    yield _large_log(scratch)
+
+
+def _large_log(scratch: Path) -> Figure:
+    work, target = "Evaluating a 2 GB CSV as a drag test, whole command", "at most 12 times each"
+    if psutil.virtual_memory().available < _MEMORY_NEEDED:
+        return Figure(work, "not measured: it needs 10 GB of free memory", "", target, holds=False)
+    costs = []
+    for size in (_LARGE_BYTES // 10, _LARGE_BYTES):
+        write_log(path := scratch / "large.csv", size)
+        costs.append(cost_of(*FRICTIONBENCH, "analyze", path, "--procedure", "drag", home=scratch))
+    (seconds, memory), (longer, larger) = costs
+    return Figure(
+        work,
+        f"{longer:.0f} s and {larger / 1000:.1f} GB: {longer / seconds:.1f} and {larger / memory:.1f} times",
+        f"a tenth of it: {seconds:.1f} s and {memory / 1000:.1f} GB",
+        target,
+        longer <= 12 * seconds and larger <= 12 * memory,
     )

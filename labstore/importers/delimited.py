@@ -19,6 +19,8 @@ from labstore.importers.grid import Grid, grid_of_text
 from labstore.importers.headings import is_familiar, read_heading
 from labstore.importers.layout import SAMPLE_ROWS, Start, Use, find_start
 from labstore.importers.regular import RegularRows
+from labstore.importers.sideways import set_upright
+from labstore.importers.spaced import label_column
 from labstore.importers.table import Cells, RawFile
 from labstore.importers.text import pieces
 from labstore.setupfile import FileOptions
@@ -29,6 +31,33 @@ _FEWEST_HEAD_LINES = 500
 
 
 def read_delimited(path: Path, options: FileOptions, encoding: str) -> RawFile:
+    head, others, separator = _opened(path, options, encoding)
+    sample = grid_of_text(head, separator, options.skip_lines + 1)
+    limits.check_table(path, int(sample.widths.max()))
+    start = find_start(sample.rows(0, min(len(sample), SAMPLE_ROWS)), spaced=separator == " ")
+    if turned := set_upright(sample, start):
+        sample, start = turned
+    if start is None:
+        raise InputError(f"{path}: no rows of numbers were found. Export the log again, as delimited text.")
+    columns = _columns_of(sample, start)
+    decimal = options.decimal or decimal_sign_of(columns, separator)
+    if turned:
+        builder = TableBuilder(path, start, "column", decimal)
+        builder.begin(sample)
+    else:
+        room = int(1.5 * path.stat().st_size / max(len(head) / len(sample), 2 * start.shape.width))
+        builder = TableBuilder(path, start, "line", decimal, spaced=separator == " ", expected_rows=room)
+        _Body(builder, RegularRows(start, columns, separator, decimal), sample).read(head, others)
+    if (table := builder.table()) is None:
+        raise InputError(f"{path}: no whole row of numbers was found. Export the log from the machine again.")
+    details = {"encoding": encoding, "separator": SEPARATORS[separator], "decimal": decimal or "not shown"}
+    warnings = [*_misfit(sample, start), *builder.warnings()]
+    started = moment_above(sample, start.row)
+    return RawFile(path, "text", [table], details, dict(builder.left_out), warnings, started=started)
+
+
+def _opened(path: Path, options: FileOptions, encoding: str) -> tuple[bytes, Iterator[bytes], str]:
+    """The first piece of the text, the others, and the separator that parts their cells."""
     parts = _skipping(pieces(path, encoding), options.skip_lines)
     head = next(parts, b"")
     if head.count(b"\n") < _FEWEST_HEAD_LINES:  # the lines are long, or the file has ended
@@ -38,29 +67,9 @@ def read_delimited(path: Path, options: FileOptions, encoding: str) -> RawFile:
     if is_wrapped(head):
         head, parts = unwrapped(head), map(unwrapped, parts)
     separator = options.separator or separator_of(head)
-    sample = grid_of_text(head, separator, options.skip_lines + 1)
-    limits.check_table(path, int(sample.widths.max()))
-    start = find_start(sample.rows(0, min(len(sample), SAMPLE_ROWS)), spaced=separator == " ")
-    if start is None:
-        raise InputError(f"{path}: no rows of numbers were found. Export the log again, as delimited text.")
-    columns = _columns_of(sample, start)
-    decimal = options.decimal or decimal_sign_of(columns, separator)
-    row_bytes = max(len(head) / len(sample), 2 * start.shape.width)
-    builder = TableBuilder(
-        path,
-        start,
-        "line",
-        decimal,
-        spaced=separator == " ",
-        expected_rows=int(1.5 * path.stat().st_size / row_bytes),
-    )
-    _Body(builder, RegularRows(start, columns, separator, decimal), sample).read(head, parts)
-    if (table := builder.table()) is None:
-        raise InputError(f"{path}: no whole row of numbers was found. Export the log from the machine again.")
-    details = {"encoding": encoding, "separator": SEPARATORS[separator], "decimal": decimal or "not shown"}
-    warnings = [*_misfit(sample, start), *builder.warnings()]
-    started = moment_above(sample, start.row)
-    return RawFile(path, "text", [table], details, dict(builder.left_out), warnings, started=started)
+    if separator == " " and (labels := label_column(head)):
+        head, parts = labels.quoted(head), map(labels.quoted, parts)
+    return head, parts, separator
 
 
 def _skipping(parts: Iterator[bytes], lines: int) -> Iterator[bytes]:

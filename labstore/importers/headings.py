@@ -10,7 +10,7 @@ from labstore.roles import Role
 from labstore.units import is_unit, same_unit, spelling_of
 
 _NAMES = {
-    Role.TIME: "time, test time, elapsed time, time elapsed, elapsed, run time, step time, total time, "
+    Role.TIME: "time, test time, elapsed time, time elapsed, elapsed, run time, total time, "
     "relative time, timestamp, date time, date and time, clock, time of day, zeit, uhrzeit, zeitstempel, "
     "messzeit, temps, tiempo",
     Role.SPEED: "speed, drum speed, shaft speed, rotational speed, rotation speed, disc speed, disk speed, "
@@ -41,6 +41,7 @@ _NAMES = {
 }
 # These take a role only where no column has one of the names above.
 _SECOND_CHOICES = {
+    Role.TIME: "step time",
     Role.TEMPERATURE: "pad temp, lining temp, pin temp",
     Role.SECTION: "phase, test phase, stage, step, step name, test step, segment",
 }

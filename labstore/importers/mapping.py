@@ -86,11 +86,13 @@ class ColumnMap:
             f"{self.file.path}, {found.table.place_of(row)}: column {found.column.title} {cause}"
         )
 
-    def mend(self, role: Role, column: RawColumn) -> str:
+    def mend(self, role: Role, column: RawColumn, unit: str | None = None) -> str:
         which = (
             json.dumps(column.heading.text, ensure_ascii=False) if column.heading.text else column.position
         )
-        return f'in the setup file: {role} = {{ column = {which}, unit = "{role.kind.si.unit or "-"}" }}'
+        return (
+            f'in the setup file: {role} = {{ column = {which}, unit = "{unit or role.kind.si.unit or "-"}" }}'
+        )
 
     @cached_property
     def _named(self) -> dict[Role, list[Found]]:

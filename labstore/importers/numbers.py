@@ -51,6 +51,11 @@ def decimal_signs(words: Texts) -> set[str]:
     return {sign for sign, only in _evidence(words)[0].items() if only.any()}
 
 
+def decimal_sign_in(words: Texts) -> str | None:
+    """The one that the words show, unless they show none or both."""
+    return signs.pop() if len(signs := decimal_signs(words)) == 1 else None
+
+
 def as_plain_numbers(cells: Cells, decimal: str | None) -> Cells | None:
     """The cells with their words as numbers, if there can be no doubt about any."""
     digits = rf"(?:\d+[{decimal}]?\d*|[{decimal}]\d+)(?:e[-+]?\d+)?|nan" if decimal else r"\d{1,15}"

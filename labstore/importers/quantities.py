@@ -1,5 +1,6 @@
 """A role's column in SI, with a warning for whatever was odd about it."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -42,6 +43,7 @@ _SENTINELS = {
     65535,
 }
 _OVERLOAD = 1e30
+_DATE_NUMBER = r"[345]\d{4}[.,]\d+"  # days since 1900, as a spreadsheet keeps a date
 _ROWS_LOOKED_AT = 20_000
 
 
@@ -91,7 +93,9 @@ def _unit(columns: ColumnMap, role: Role, found: Found, in_cells: str | None) ->
             f"{path}: column {column.title} has {in_cells} in only some cells. Put it in the heading."
         )
     if (unit := in_cells or stated) is None and role is not Role.MU:
-        raise InputError(f"{path}: column {column.title} has no unit. Add one {columns.mend(role, column)}")
+        is_date = role is Role.TIME and re.fullmatch(_DATE_NUMBER, column.cells.text(0))
+        mend = columns.mend(role, column, "d" if is_date else None)
+        raise InputError(f"{path}: column {column.title} has no unit. Add one {mend}")
     return unit or "-"
 
 

@@ -35,15 +35,15 @@ def joined_steps(
 ) -> tuple[Floats, Integers]:
     """Time that never runs backwards, and the rows where it had started again.
 
-    It may do so at `starts`. Under a heading such as "Step time" it does so there even without running
-    backwards, as when a step has one row, and it may do so anywhere.
+    It may do so at `starts`, and elsewhere by going back to where it began. Under a heading such as
+    "Step time" it does so at `starts` even without running backwards, as when a step has one row.
     """
     counts_from_zero = bool(re.fullmatch(_STEP_TIME, plain(heading.name)))
     starts = np.unique(starts[(starts > 0) & (starts < len(time))])
     interval = usual_interval(time, starts) or 0.0
     back = np.flatnonzero(time[1:] < time[:-1]) + 1
     odd = np.setdiff1d(back, starts)
-    if counts_from_zero:
+    if counts_from_zero or len(odd) > 1:  # once may be two tests in one file; often, it is a trigger's work
         odd = odd[time[odd] > time[0] + interval]
     if len(odd):
         row = int(odd[0])

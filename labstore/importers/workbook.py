@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import openpyxl
 
@@ -18,13 +18,22 @@ from labstore.importers.dates import moment_above
 from labstore.importers.grid import Grid, grid_of_values
 from labstore.importers.headings import is_familiar, plain
 from labstore.importers.layout import SAMPLE_ROWS, Start, find_start
-from labstore.importers.numbers import decimal_signs
+from labstore.importers.numbers import decimal_sign_in
+from labstore.importers.sideways import set_upright
 from labstore.importers.table import RawFile
 from labstore.setupfile import FileOptions
 
 SHEET_ROWS = 1_048_576
 _CELLS_AT_ONCE = 500_000
 _FORMULAS = "If it holds formulas that were never calculated, open the workbook in Excel and save it."
+
+
+class _Sheet(NamedTuple):
+    name: str
+    sample: Grid  # its first rows
+    start: Start
+    rest: Iterator[Grid]
+    noun: str = "row"
 
 
 def read_workbook(path: Path, options: FileOptions, expected: Sequence[str]) -> RawFile:
@@ -35,29 +44,24 @@ def read_workbook(path: Path, options: FileOptions, expected: Sequence[str]) -> 
         book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
         names = [sheet.title for sheet in book.worksheets]
         visible = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
-        found = {}
-        for name in visible if options.sheet is None else [_named(path, names, options.sheet)]:
-            grids = _grids(path, book[name], options.skip_lines)
-            if (sample := next(grids, None)) and (start := find_start(sample)):
-                found[name] = (start, sample, grids)
+        wanted = visible if options.sheet is None else [_named(path, names, options.sheet)]
+        found = [sheet for name in wanted if (sheet := _with_table(path, book[name], options.skip_lines))]
         if not found:
             raise InputError(
                 f"{path}: no rows of numbers were found. If each row is all in one cell, split it with "
                 f"Text to Columns. {_FORMULAS}"
             )
-        likely = [name for name, (start, *_) in found.items() if _is_likely(start, expected)] or list(found)
-        start, sample, grids = found[likely[0]]
-        signs = decimal_signs(sample.cells.words)
-        decimal = options.decimal or (signs.pop() if len(signs) == 1 else None)
-        builder = TableBuilder(path, start, f'sheet "{likely[0]}", row', decimal)
-        builder.begin(sample)
-        for grid in grids:
+        sheet, *others = [sheet for sheet in found if _is_likely(sheet.start, expected)] or found
+        decimal = options.decimal or decimal_sign_in(sheet.sample.cells.words)
+        builder = TableBuilder(path, sheet.start, f'sheet "{sheet.name}", {sheet.noun}', decimal)
+        builder.begin(sheet.sample)
+        for grid in sheet.rest:
             builder.add_grid(grid)
     if (table := builder.table()) is None:
         raise InputError(f"{path}: no rows of numbers were found. {_FORMULAS}")
     question = (
-        f"{path}: the sheets {', '.join(likely)} each hold a table. "
-        f'Choose one in the setup file, under [file]: sheet = "{likely[0]}"'
+        f"{path}: the sheets {', '.join(one.name for one in (sheet, *others))} each hold a table. "
+        f'Choose one in the setup file, under [file]: sheet = "{sheet.name}"'
     )
     empty = [column.title for column in table.columns if is_familiar(column.heading) and column.is_empty]
     remarks = [f"Column {title} is empty. {_FORMULAS}" for title in empty]
@@ -65,13 +69,23 @@ def read_workbook(path: Path, options: FileOptions, expected: Sequence[str]) -> 
         path,
         "excel",
         [table],
-        {"sheet": likely[0]},
+        {"sheet": sheet.name},
         dict(builder.left_out),
         [*builder.warnings(), *remarks],
         names,
-        question if likely[1:] else "",
-        started=moment_above(sample, start.row),
+        question if others else "",
+        started=moment_above(sheet.sample, sheet.start.row),
     )
+
+
+def _with_table(path: Path, worksheet: Any, skip: int) -> _Sheet | None:
+    grids = _grids(path, worksheet, skip)
+    if not (sample := next(grids, None)):
+        return None
+    start = find_start(sample)
+    if turned := set_upright(sample, start):
+        return _Sheet(worksheet.title, *turned, grids, "column")
+    return _Sheet(worksheet.title, sample, start, grids) if start else None
 
 
 def _check_archive(path: Path) -> None:

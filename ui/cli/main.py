@@ -60,6 +60,8 @@ def main() -> None:
         app(prog_name="frictionbench")
     except InputError as error:
         _refuse(str(error))
+    except MemoryError:
+        _refuse("this computer has too little memory for that. Close other programs, or split the file.")
     except OSError as error:
         _refuse(f"{error.filename}: {error.strerror}." if error.filename else str(error))
 

@@ -22,6 +22,9 @@ LAYOUTS = {
     "side by side with labels": "Section,Temp [C],mu,Section,Temp [C],mu\nFade,100,.4,Recovery,200,.35\n"
     ",200,.3,,,\n,300,.2,,,\n",
     "a column for each": "Temp [C],Fade,Recovery\n100,.4,-\n200,.3,.35\n300,.2,\n",
+    "on its side": "Lot 7\n\nSection,Fade,,,Recovery\nTemp [C],100,200,300,200\nmu,.4,.3,.2,.35\n",
+    "a row for each": "Temp [C],100,200,300\nFade,.4,.3,.2\nRecovery,,.35\n",
+    "degrees along the top": ",Lot 7\n,,100 °C,200 °C,300 °C\n,Fade,.4,.3,.2\n,Recovery,-,.35,-\n",
 }
 
 
@@ -42,7 +45,8 @@ def saved(book):
 
 def typed(text):
     return [
-        [float(c) if c[-1:].isdigit() else c or None for c in line.split(",")] for line in text.splitlines()
+        [float(c) if c.lstrip(".").isdigit() else c or None for c in line.split(",")]
+        for line in text.splitlines()
     ]
 
 

@@ -265,6 +265,31 @@ def test_section_labels_in_a_log(read, labels, expected):
     assert sections(read("Time [s],Section,mu\n" + rows)) == expected
 
 
+@pytest.mark.parametrize("row", ["{} {} {}", "{:>8} {:>12} {:>6}", "{:<10}{:<14}{:<8}"])
+def test_labels_of_several_words_or_none_between_spaces(read, row):
+    labels = ["Burnish", "Burnish", "", "", "First Fade", "2nd Fade", "Fade 3", "Fade 3"]
+    rows = [("Time [s]", "Section", "mu"), *((time, label, 0.4) for time, label in enumerate(labels))]
+    data = read("".join(row.format(*cells) + "\n" for cells in rows))
+    assert (values(data, "time", "mu"), data.warnings) == ([list(range(8)), [0.4] * 8], [])
+    assert sections(data) == [("Burnish", 2), ("First Fade", 1), ("2nd Fade", 1), ("Fade 3", 2)]
+
+
+def test_a_triggered_log_may_start_each_capture_at_zero(read):
+    assert values(read("Time [s],mu\n" + "0,0.4\n1,0.4\n" * 3), "time") == [0, 1, 2, 3, 4, 5]
+
+
+def test_the_time_of_a_step_gives_way_to_that_of_the_test(read):
+    assert values(read("Step time [s],Time [s],mu\n0,5,0.4\n0,6,0.4\n"), "time") == [5, 6]
+
+
+def test_a_spreadsheets_date_numbers_are_offered_as_days(read):
+    content = "Timestamp,mu\n45000.5,0.4\n45000.50001,0.4\n"
+    with pytest.raises(InputError, match='unit = "d"'):
+        read(content)
+    first, second = values(read(content, channels={"time": {"column": 1, "unit": "d"}}), "time")
+    assert second - first == pytest.approx(0.864, abs=1e-5)
+
+
 def test_a_long_file_is_read_the_same_in_pieces(read, monkeypatch):
     rows = [f"{n / 2},{n % 7}.5,{n % 90}\n" for n in range(3000)]
     rows[1000:1000] = ["\n", "Paused by the operator\n"]
@@ -280,6 +305,16 @@ def test_a_long_file_is_read_the_same_in_pieces(read, monkeypatch):
     assert (len(pieces.signals), pieces.warnings[0]) == (2999, "Left out as too few cells: line 2504.")
     with pytest.raises(InputError, match="line 1504: column"):
         read(content.replace("\n750.0,2.5", "\n750.0,2.x"))
+
+
+def test_long_steps_with_other_columns_keep_every_cell_in_its_row(read):
+    rows = range(1500)  # so many different numbers are no longer kept as they were written
+    first = "Time [s],Section,Load [N]\n" + "".join(f"{n},4.10,{n}.5\n" for n in rows)
+    second = "Time [s],Temp [C],Section\n" + "".join(f"{n},{n / 4},4.1\n" for n in rows)
+    data, loads, empty = read(first + second + first), [n + 0.5 for n in rows], [None] * len(rows)
+    assert values(data, "normal_force") == loads + empty + loads
+    assert values(data, "temperature") == empty + [n / 4 for n in rows] + empty
+    assert sections(data) == [("4.10", 1500), ("4.1", 1500), ("4.10", 1500)]
 
 
 @pytest.mark.parametrize(
