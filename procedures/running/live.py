@@ -1,7 +1,7 @@
 """What a display shows of a run or a replay."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -50,6 +50,13 @@ class MuGauge:
         if self.brake:
             return mu if math.isfinite(mu := self.brake.mu(torque, load)) else None
         return torque / self.sliding_radius / load if self.sliding_radius else None
+
+    def serves(self, roles: Collection[Role | None]) -> bool:
+        """Whether inputs with these roles give mu."""
+        has_load = Role.NORMAL_FORCE in roles or (Role.PRESSURE in roles and self.actuator is not None)
+        has_radius = self.brake is not None or self.sliding_radius is not None
+        has_friction = Role.FRICTION_FORCE in roles or (Role.TORQUE in roles and has_radius)
+        return Role.MU in roles or (has_load and has_friction)
 
     def load(self, readings: Mapping[Role, float]) -> float:
         if Role.NORMAL_FORCE in readings or not self.actuator:

@@ -1,12 +1,13 @@
 """From what an operator asks for to a run that is ready to start."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from analysis.models.brakes import brake_from
 from labstore.catalogue import waiting
 from labstore.errors import InputError
 from labstore.files import storable
@@ -20,12 +21,14 @@ from procedures.calibration.in_force import in_force
 from procedures.cataloguing import catalogue_recording
 from procedures.evaluation import Evaluation, evaluate
 from procedures.procedure import Plan
+from procedures.running.live import MuGauge
 from procedures.scripts import plan_of
 from procedures.studies.prediction import prediction_of
 from procedures.uncertainty.instruments import typed_instruments
 from rig.bench import Rig
 from rig.loading import load_rig
 from rig.sim.device import SimulatedDevice
+from rig.spec import RigSpec
 
 
 @dataclass(frozen=True)
@@ -73,24 +76,14 @@ class RunRequest:
     def prepare(self, folder: Path | None = None) -> PreparedRun:
         """Read and check every input. No device is connected and no recording is begun."""
         tables = read_toml(self.setup) if self.setup else {}
-        setup = validate(Setup, tables, self.setup)
-        prediction_of(setup, self.setup)  # a slip in these must show before the run, not after
-        typed_instruments(setup, self.setup)
+        setup = _checked_setup(tables, self.setup)
         plan = plan_of(self.procedure, {**setup.parameters, **self.settings})
         rig = load_rig(self.rig, seed=self.seed, material=self.material)
-        typed_instruments(validate(Setup, rig.spec.setup, self.rig), self.rig)
-        tables = {key: table for key, table in tables.items() if key not in ("procedure", "parameters")}
-        snapshot: dict[str, Any] = {}
-        for device in rig.devices.values():
-            if isinstance(device, SimulatedDevice):
-                snapshot["seed"] = self.seed
-                if fitted := device.fitted_range:
-                    snapshot["fitted"] = fitted.record()
-                tables = merge_setups({"specimen": {"material": device.machine.material}}, tables)
-        if self.material and not snapshot:
+        _checked_setup(rig.spec.setup, f"{self.rig}, [setup]")
+        simulator = next((d for d in rig.devices.values() if isinstance(d, SimulatedDevice)), None)
+        if self.material and not simulator:
             raise InputError("--material is for simulated machines. Name a real material in the setup file.")
-        if self.specimen:
-            tables = merge_setups(tables, {"specimen": {"name": storable(self.specimen)}})
+        tables = self._recorded_setup(tables, simulator)
         rig.spec = rig.spec.model_copy(update={"setup": merge_setups(rig.spec.setup, tables)})
         run_id = new_run_id()
         folder = folder or recordings_folder() / run_id
@@ -101,8 +94,34 @@ class RunRequest:
             "id": run_id,
             "operator": self.operator and storable(self.operator),
             "setup": tables,
-            "snapshot": snapshot,
+            "snapshot": simulator.record() if simulator else {},
             "calibrations": calibrations.entries,
         }
-        warnings = [*calibrations.warnings, *stored_setup_warnings(setup)]
+        warnings = [*calibrations.warnings, *stored_setup_warnings(setup), *_rig_warnings(rig.spec)]
         return PreparedRun(plan, rig, folder, description, warnings)
+
+    def _recorded_setup(self, tables: Mapping[str, Any], simulator: SimulatedDevice | None) -> dict[str, Any]:
+        kept = {key: table for key, table in tables.items() if key not in ("procedure", "parameters")}
+        if simulator:
+            kept = merge_setups({"specimen": {"material": simulator.machine.material}}, kept)
+        return merge_setups(kept, {"specimen": {"name": storable(self.specimen)}}) if self.specimen else kept
+
+
+def _checked_setup(tables: Mapping[str, Any], place: object) -> Setup:
+    """Also the tables that only an evaluation reads: a slip in them must show before the run, not after."""
+    setup = validate(Setup, tables, place)
+    if setup.brake:
+        brake_from(setup.brake, place)
+    prediction_of(setup, place)
+    typed_instruments(setup, place)
+    return setup
+
+
+def _rig_warnings(spec: RigSpec) -> Iterator[str]:
+    if not MuGauge.of(spec.setup).serves([channel.role for channel in spec.inputs.values()]):
+        yield (
+            "This rig and its setup give no µ. That needs a load, or a pressure with [actuator]; "
+            "and a friction force, or a torque with [brake] or sliding_radius."
+        )
+    if spec.unguarded:
+        yield f"No watchdog guards {', '.join(spec.unguarded)}. Do not leave this run unattended."

@@ -26,6 +26,7 @@ class RunClient:
         self.run_id = path.stem
         entry = self._entry()
         self.began: float = entry["began"]  # s since the epoch
+        self.rig: str = entry["state"]["rig"]
         self.launch: str | None = entry["launch"]
 
     def state(self, units: str = "si") -> Document:

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Future
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic import Field
 
-from analysis.fitted_range import FittedRange
 from labstore.errors import InputError, suggestion
 from labstore.recording.format import Block, Stream
 from labstore.tomlfile import Frequency
@@ -44,7 +43,7 @@ class SimulatedDevice(Device):
     def __init__(self, name: str, spec: RigSpec, machine: Machine, seed: int) -> None:
         device = spec.devices[name]
         assert isinstance(device, SimulatorSpec)
-        self.machine = machine
+        self.machine, self._seed = machine, seed
         self.commands = dict.fromkeys(machine.actuators, 0.0)
         self.identity = Identity(f"simulated {device.machine} machine", simulated=True)
         rate = device.sample_rate
@@ -67,11 +66,11 @@ class SimulatedDevice(Device):
         if not self._taps or self._taps[0].every > self._per_cycle:
             raise InputError(f"devices.{name}: needs an input that is sampled in every control cycle.")
 
-    @property
-    def fitted_range(self) -> FittedRange | None:
-        """Where the specimen is a twin, the conditions that its test went through."""
+    def record(self) -> dict[str, Any]:
+        """For the manifest: the seed and, where the specimen is a twin, what its own test went through."""
         specimen = getattr(self.machine, "specimen", None)
-        return specimen.lining.fitted if isinstance(specimen, LiningState) else None
+        fitted = specimen.lining.fitted if isinstance(specimen, LiningState) else None
+        return {"seed": self._seed} | ({"fitted": fitted.record()} if fitted else {})
 
     def open(self, *, driving: bool) -> Sequence[Stream]:
         return [tap.stream for tap in self._taps]

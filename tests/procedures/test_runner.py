@@ -1,3 +1,4 @@
+import re
 from concurrent.futures import Future
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from labstore.recording.reader import Recording
 from labstore.roles import Role
 from procedures.registry import built_in
 from procedures.running.operator import read_answer
+from procedures.running.request import RunRequest
 from procedures.running.runner import Runner
 from procedures.steps.base import Prompt
 from procedures.steps.conditions import Elapsed, Temperature
@@ -19,7 +21,8 @@ from procedures.steps.groups import Repeat
 from procedures.steps.measure import Measure
 from procedures.steps.setpoints import Ramp, Set, Wait, WaitUntil
 from procedures.steps.thermal import Cool, Heat
-from rig.loading import load_rig
+from rig.loading import load_rig, rig_file
+from rig.sim.machines import MACHINES
 
 
 def runner_for(*steps, idle_interval=None, **options):
@@ -179,3 +182,19 @@ def test_an_unclear_answer_is_refused(typed):
 def test_a_step_that_makes_no_sense_cannot_be_built(build, complaint):
     with pytest.raises(InputError, match=complaint):
         build()
+
+
+def test_a_slip_in_the_brake_is_refused_before_the_run(tmp_path):
+    (tmp_path / "setup.toml").write_text('[brake]\ntype = "caliper"\nefective_radius = "120 mm"', "utf-8")
+    with pytest.raises(InputError, match='Did you mean "effective_radius"'):
+        RunRequest("stops", "sim:dyno", setup=tmp_path / "setup.toml").prepare()
+
+
+def test_a_rig_that_can_give_no_mu_is_warned_of(tmp_path):
+    def warns(rig):
+        return any("give no µ" in warning for warning in RunRequest("drag", rig).prepare().warnings)
+
+    text = re.sub(r"\[setup.actuator][^[]*", "", rig_file("sim:dyno").read_text("utf-8"))
+    (tmp_path / "rig.toml").write_text(text, "utf-8")
+    assert warns(str(tmp_path / "rig.toml"))
+    assert not any(warns(f"sim:{machine}") for machine in MACHINES)

@@ -48,6 +48,8 @@ def check(
         print_exhibit(wording.schedule_table(plan), system)
         print_exhibit(wording.parameter_table(plan), system)
         say(f"\nExpected duration: about {format_duration(plan.timing.expected)}")
+    for warning in prepared.warnings:
+        say(f"Warning: {warning}", style="yellow", stderr=True)
     require_runnable(plan, prepared.rig)
     if not json:
         say("Every step is within the rig's limits.", style="green")

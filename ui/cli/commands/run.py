@@ -69,8 +69,6 @@ def run(
     say(f"{_title(prepared)}: about {duration}, into {prepared.folder}", stderr=True)
     for warning in prepared.warnings:
         _warn(warning)
-    if unguarded := prepared.rig.spec.unguarded:
-        _warn(f"No watchdog guards {', '.join(unguarded)}. Do not leave this run unattended.")
     if not yes and not remote and not confirm_start():
         say("Nothing was started.", stderr=True)
         raise typer.Exit(options.RUN_NOT_COMPLETE)
