@@ -43,11 +43,7 @@ def fit_wear_law(losses: Floats, duties: Sequence[tuple[Floats, Floats]]) -> Wea
     """
     if len(losses) < 2 or not np.ptp([mean_temperature(*duty) for duty in duties]) >= LEAST_SPAN:
         return None
-    # In steps of 1 K, so that a long test costs no more than a short one.
-    binned = []
-    for energy, temperature in duties:
-        levels, which = np.unique(np.round(np.nan_to_num(temperature)), return_inverse=True)
-        binned.append((np.bincount(which, np.nan_to_num(energy + 0 * temperature)), levels))
+    binned = [_by_kelvin(*duty) for duty in duties]
     shapes = np.array(
         [2 ** ((levels - REFERENCE_TEMPERATURE) / _DOUBLINGS[:, None]) @ energy for energy, levels in binned]
     )
@@ -56,3 +52,18 @@ def fit_wear_law(losses: Floats, duties: Sequence[tuple[Floats, Floats]]) -> Wea
     best = int(np.argmin(misfit))
     is_clear = 0 < best < len(_DOUBLINGS) - 1 and rates[best] > 0 and misfit[best] < misfit[-1] / 2
     return WearLaw(float(rates[best]), float(_DOUBLINGS[best])) if is_clear else None
+
+
+def _by_kelvin(energy: Floats, temperature: Floats) -> tuple[Floats, Floats]:
+    """The energy at each whole degree, and those degrees, so that a long test costs no more than a short one.
+
+    A row is shared between the degrees either side. Rounded to one, its last bit could change the fit.
+
+    >>> [part.tolist() for part in _by_kelvin(np.array([4.0, 1.0]), np.array([20.25, 21.0]))]
+    [[3.0, 2.0, 0.0], [20.0, 21.0, 22.0]]
+    """
+    known = np.isfinite(energy + temperature)
+    below, share = np.divmod(temperature[known], 1.0)
+    levels, which = np.unique(np.r_[below, below + 1], return_inverse=True)
+    shared = np.bincount(which, np.r_[energy[known] * (1 - share), energy[known] * share])
+    return shared.astype(float), levels

@@ -5,7 +5,7 @@ from functools import cache
 
 from labstore import kinds
 from labstore.kinds import Kind, Shown
-from labstore.units import Quantity
+from labstore.units import Quantity, spelling_of
 
 GRAVITY = 9.80665
 
@@ -37,20 +37,22 @@ WEAR_PER_ENERGY = Kind("wear per energy", "m^3/J", Shown("mm³/MJ"), Shown("in³
 SPECIFIC_WEAR_RATE = Kind("specific wear rate", "m^3/(N*m)", Shown("mm³/(N·m)"), Shown("in³/(lbf·ft)"))
 
 
-def _per_degree(name: str, unit: str, si: str, us: str) -> Kind:
-    """A degree in a divisor is a difference, and its sign is no name that Pint may be shown."""
-    spellings = {}
-    for shown, meant in ((si.replace("K", "°C"), unit), (us, us.replace("°F", "degR").replace("²", "^2"))):
-        written = shown.lower().replace("·", "").replace("²", "2")
-        forms = (written, written.replace("2", "^2"))
-        for form in (*forms, *(form.replace("°", "") for form in forms)):
-            spellings[form] = meant.replace("·", "*")
-    return Kind(name, unit, Shown(si), Shown(us), spellings)
+def _per_degree(name: str, si: str, us: str) -> Kind:
+    """A degree in a divisor is a difference, and data sheets drop the brackets: W/mK is W/(m·K)."""
+    spellings: dict[str, str] = {}
+    for shown in (si, f"k{si}", us):
+        meant = shown.replace("°F", "degR").replace("²", "^2").replace("·", "*")
+        forms = {spelling_of(shown), spelling_of(shown.replace("K", "°C"))}
+        for old, new in (("2", "^2"), ("°", ""), ("°", "deg")):
+            forms |= {form.replace(old, new) for form in forms}
+        forms |= {form.replace("(", "").replace(")", "") for form in forms}
+        spellings |= dict.fromkeys(forms, meant)
+    return Kind(name, spellings[spelling_of(si)], Shown(si), Shown(us), spellings)
 
 
-SPECIFIC_HEAT = _per_degree("specific heat", "J/(kg*K)", "J/(kg·K)", "Btu/(lb·°F)")
-CONDUCTIVITY = _per_degree("conductivity", "W/(m*K)", "W/(m·K)", "Btu/(h·ft·°F)")
-FILM_COEFFICIENT = _per_degree("heat transfer", "W/(m^2*K)", "W/(m²·K)", "Btu/(h·ft²·°F)")
+SPECIFIC_HEAT = _per_degree("specific heat", "J/(kg·K)", "Btu/(lb·°F)")
+CONDUCTIVITY = _per_degree("conductivity", "W/(m·K)", "Btu/(h·ft·°F)")
+FILM_COEFFICIENT = _per_degree("heat transfer", "W/(m²·K)", "Btu/(h·ft²·°F)")
 
 
 @cache

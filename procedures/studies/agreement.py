@@ -3,25 +3,41 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from analysis.thinning import thinned
 from labstore.exhibits import Cell, Chart, Guide, Phrase, Scale, Series, Style
-from labstore.kinds import PERCENT, TEMPERATURE_DIFFERENCE, Kind
+from labstore.kinds import COUNT, PERCENT, RATIO, TEMPERATURE_DIFFERENCE, Kind
 from labstore.units import Floats, Quantity
 
 _MOST_DRAWN = 400
-COLUMNS = (
+COLUMNS = (  # an error's cell brings its own unit
     Scale("Quantity"),
-    Scale("Points"),
-    Scale("Bias"),
-    Scale("RMS error"),
-    Scale("Largest"),
-    Scale("Tolerance"),
+    Scale("Points", COUNT),
+    Scale("Bias", RATIO),
+    Scale("Largest error", RATIO),
+    Scale("RMS error", RATIO),
+    Scale("Tolerance on it", RATIO),
     Scale("Verdict"),
 )
+
+
+class Errors(NamedTuple):
+    bias: float
+    largest: float  # with its sign
+    rms: float
+
+    @classmethod
+    def of(cls, errors: Floats) -> "Errors":
+        largest = errors[np.nanargmax(np.abs(errors))]
+        return cls(float(np.nanmean(errors)), float(largest), float(np.sqrt(np.nanmean(errors**2))))
+
+    def results(self, *, in_kelvin: bool = False) -> dict[str, float]:
+        unit, scale = ("K", 1) if in_kelvin else ("percent", 100)
+        named = {"bias": self.bias, "rms_error": self.rms, "largest_error": self.largest}
+        return {f"{name}_{unit}": scale * value for name, value in named.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,30 +65,22 @@ class Agreement:
     def count(self) -> int:
         return int(np.isfinite(self.errors_of(self.predicted)).sum())
 
-    def statistics(self, predicted: Floats) -> tuple[float, float, float]:
-        """Bias, RMS error, and the largest error with its sign."""
-        errors = self.errors_of(predicted)
-        return (
-            float(np.nanmean(errors)),
-            float(np.sqrt(np.nanmean(errors**2))),
-            float(errors[np.nanargmax(np.abs(errors))]),
-        )
+    def statistics(self, predicted: Floats) -> Errors:
+        return Errors.of(self.errors_of(predicted))
 
     @property
     def holds(self) -> bool:
-        return self.statistics(self.predicted)[1] <= self.tolerance
+        return self.statistics(self.predicted).rms <= self.tolerance
 
     @property
     def _error_kind(self) -> Kind:
         return TEMPERATURE_DIFFERENCE if self.in_kelvin else PERCENT
 
     def results(self) -> dict[str, Any]:
+        def figures(predicted: Floats) -> dict[str, float]:
+            return self.statistics(predicted).results(in_kelvin=self.in_kelvin)
+
         unit, scale = ("K", 1) if self.in_kelvin else ("percent", 100)
-
-        def figures(predicted: Floats) -> dict[str, Any]:
-            bias, rms, largest = (scale * value for value in self.statistics(predicted))
-            return {f"bias_{unit}": bias, f"rms_error_{unit}": rms, f"largest_error_{unit}": largest}
-
         theories = {self.label: self.predicted, **self.rivals} if self.rivals else {}
         return {
             "verdict": "pass" if self.holds else "fail",
@@ -86,7 +94,7 @@ class Agreement:
         def row(label: str, predicted: Floats, *judgement: Cell) -> list[Cell]:
             name = f"{self.name}, {label.lower()}" if self.rivals else self.name
             errors = (Quantity(value, self._error_kind) for value in self.statistics(predicted))
-            return [name, str(self.count), *errors, *judgement]
+            return [name, self.count, *errors, *judgement]
 
         verdict = "agrees" if self.holds else "DISAGREES"
         own = row(self.label, self.predicted, Quantity(self.tolerance, self._error_kind), verdict)
@@ -99,11 +107,15 @@ class Agreement:
         marked = Style.DASHED if self.is_curve else Style.RINGS if self.count <= 40 else Style.POINTS
         overlay = [
             Series("Measured", at, self.measured[::every], look, 0),
-            *(Series(name, at, values[::every], marked, 2) for name, values in self.rivals.items()),
             Series(self.label, at, self.predicted[::every], marked, 1),
         ]
         reach = 1.3 * self.tolerance
-        errors = Series("", *thinned(self.at, self.errors_of(self.predicted), _MOST_DRAWN), look, 1)
+        # Two theories differ too little to be told apart but in their errors.
+        theories = {self.label if self.rivals else "": self.predicted, **self.rivals}
+        errors = [
+            Series(name, *thinned(self.at, self.errors_of(values), _MOST_DRAWN), look, colour)
+            for colour, (name, values) in enumerate(theories.items(), start=1)
+        ]
         limits = [Guide("tolerance", y=self.tolerance), Guide("", y=0.0), Guide("", y=-self.tolerance)]
         middle = float(np.nanmedian(self.measured))
         span = None if self.in_kelvin else (middle * (1 - self.tolerance), middle * (1 + self.tolerance))
@@ -111,5 +123,5 @@ class Agreement:
         residual = Scale("Predicted less measured", self._error_kind, span=(-reach, reach))
         return [
             Chart(self.name, along, Scale(self.name, self.kind, span=span), overlay, half_width=True),
-            Chart(f"{self.name}: residuals", along, residual, [errors], guides=limits, half_width=True),
+            Chart(f"{self.name}: residuals", along, residual, errors, guides=limits, half_width=True),
         ]

@@ -51,10 +51,10 @@ def known_quantity(value: float | None, kind: Kind) -> Quantity | None:
 def with_margin(estimate: Estimate | None, kind: Kind, margin_kind: Kind | None = None) -> Phrase | None:
     if estimate is None:
         return None
-    margin_kind = margin_kind or kind
-    # Never finer than its last digit, which would read as no margin at all.
-    digit = to_si(10.0 ** -(margin_kind.si.decimals or 0), margin_kind.si.unit or "1", margin_kind)
-    return Quantity(estimate.value, kind), " ± ", Quantity(max(estimate.margin, digit), margin_kind)
+    margin_kind, decimals = margin_kind or kind, kind.si.decimals or 0
+    # Never finer than the value's last digit, which would read as no margin at all.
+    margin = max(estimate.margin, to_si(10.0**-decimals, margin_kind.si.unit or "1", margin_kind))
+    return Quantity(estimate.value, kind), " ± ", Quantity(margin, margin_kind, decimals)
 
 
 def interval(estimate: Estimate | None, scale: float = 1.0) -> dict[str, float] | None:

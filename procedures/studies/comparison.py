@@ -31,7 +31,7 @@ _THEORIES = {"uniform_wear": "Uniform wear", "uniform_pressure": "Uniform pressu
 _LEAST_RISE = 5.0  # K, for a section to fix the heat capacity
 _CAPTION = (
     "An error is the prediction less the measurement. A quantity agrees when its RMS error is within the "
-    "tolerance, which is the lab's own. This judges the model, not the specimen."
+    "tolerance, which no standard sets. This judges the model, not the specimen."
 )
 
 
@@ -67,11 +67,11 @@ def model_against_measurement(
         warnings.append(f"The prediction could not be made: {error}")
     if not any(one.count for one in agreements):
         if basis and given.names_mu:
-            warnings.append(f"The prediction could not be judged: no other {noun} has a measured mu.")
+            warnings.append(f"The prediction could not be judged: no other {noun} has a measured µ.")
         basis, beyond = None, 0
     agreements = [one for one in (*agreements, *others, *_wear(given, wear, area)) if one.count]
     if not agreements:
-        lack = "a predicted mu" if brake or applications.is_sliding else "the brake's geometry"
+        lack = "a predicted µ" if brake or applications.is_sliding else "the brake's geometry"
         return Study(
             {"comparison": None},
             warnings=warnings,
@@ -99,7 +99,7 @@ def model_against_measurement(
         if failed:
             warnings.append(f"The model disagrees with the measured {' and '.join(failed)}.")
         if beyond and given.names_mu:
-            warnings.append(f"The prediction's mu is not known for the conditions of {_some(beyond, noun)}.")
+            warnings.append(f"The prediction's µ is not known for the conditions of {_some(beyond, noun)}.")
     return Study({"comparison": results}, [Chapter("Model against measurement", exhibits)], warnings, summary)
 
 
@@ -123,9 +123,8 @@ class _Comparer:
         label, rivals = self._theories(mu)
         yield replace(self._agreement("Torque", TORQUE, rows.torque, torque), label=label, rivals=rivals)
         if inertia and rows.initial_speed is not None:
-            slowing = np.abs(rows.initial_speed) - (
-                0.0 if rows.final_speed is None else np.abs(rows.final_speed)
-            )
+            final_speed = 0.0 if rows.final_speed is None else np.abs(rows.final_speed)
+            slowing = np.abs(rows.initial_speed) - final_speed
             # A drag is held at its speed by the motor, and has no stop time.
             momentum = np.where(slowing > 0.1 * np.abs(rows.initial_speed), inertia * slowing, np.nan)
             agreement = self._agreement("Stop time", TIME, rows.duration, momentum / torque)
@@ -155,26 +154,18 @@ class _Comparer:
         energy, start, end = self.rows.energy, self.rows.initial_temperature, self.rows.final_temperature
         if energy is None or start is None or end is None:
             return
-        capacity, constant, origin = (
-            self.given.heat_capacity,
-            self.given.cooling_time_constant,
-            "the setup file",
-        )
+        capacity, constant = self.given.heat_capacity, self.given.cooling_time_constant
+        origin = "the setup file" if capacity else "the same source as µ"
         if capacity is None:
             learned = self.basis.learned & np.isfinite(energy + end - start)
             if not learned.any() or np.median((end - start)[learned]) < _LEAST_RISE:
                 return
-            capacity, constant, origin = (
-                float(energy[learned].sum() / (end - start)[learned].sum()),
-                None,
-                "the same source as mu",
-            )
+            capacity = float(energy[learned].sum() / (end - start)[learned].sum())
+            constant = None  # a capacity so found already allows for the cooling
         predicted = start + temperature_rise(energy, capacity)
         if constant:
-            ambient, each = (
-                ambient_of(self.source),
-                zip(start, energy / self.rows.duration, self.rows.duration, strict=True),
-            )
+            ambient = ambient_of(self.source)
+            each = zip(start, energy / self.rows.duration, self.rows.duration, strict=True)
             predicted = np.array(
                 [heated(first, ambient, power, time, capacity, constant) for first, power, time in each]
             )
@@ -231,7 +222,7 @@ def _remarks(basis: Basis | None, beyond: int, given: Prediction, noun: str) -> 
         )
     if beyond:
         fate = "There it is held at its last known value" if given.names_mu else "Nothing is judged there"
-        yield f"It is not known for the temperature, load or speed of {_some(beyond, noun)}. {fate}."
+        yield f"That µ is not known for the temperature, load or speed of {_some(beyond, noun)}. {fate}."
     if basis and basis.kind == "run":
         yield "An error in the geometry cancels if that run had the same."
 
@@ -247,12 +238,6 @@ def _beyond_the_material(source: Source, brake: Brake | None, rows: Applications
     hottest = highest(rows.temperature if rows.final_temperature is None else rows.final_temperature)
     if brake is None:
         return material.warnings(temperature=hottest)
-    return material.warnings(
-        temperature=hottest,
-        pressure=highest(
-            brake.max_pressure(np.where(rows.mu < brake.locking_mu, rows.mu, np.nan), rows.force)
-        ),
-        speed=highest(
-            None if rows.initial_speed is None else np.abs(rows.initial_speed) * brake.friction_radius
-        ),
-    )
+    pressure = brake.max_pressure(np.where(rows.mu < brake.locking_mu, rows.mu, np.nan), rows.force)
+    speed = None if rows.initial_speed is None else np.abs(rows.initial_speed) * brake.friction_radius
+    return material.warnings(temperature=hottest, pressure=highest(pressure), speed=highest(speed))

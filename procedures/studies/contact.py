@@ -125,11 +125,9 @@ def _sliding(source: Source, radius: float | None) -> tuple[Signals, Floats, Flo
 def sliding_speed(signals: Signals, radius: float | None) -> Floats:
     if Role.SLIDING_SPEED in signals:
         return np.abs(signals[Role.SLIDING_SPEED])
-    return (
-        np.abs(signals[Role.SPEED]) * radius
-        if radius and Role.SPEED in signals
-        else np.full(len(signals), np.nan)
-    )
+    if radius and Role.SPEED in signals:
+        return np.abs(signals[Role.SPEED]) * radius
+    return np.full(len(signals), np.nan)
 
 
 def _without_edges(time: Floats, loaded: Flags) -> Flags:

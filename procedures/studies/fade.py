@@ -2,21 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from analysis.fade import FadeFigures, fade_figures
+from analysis.fade import RATE_SPAN, FadeFigures, fade_figures
 from labstore.exhibits import Cell, Chapter, Chart, Exhibit, Phrase, Scale, Series, Style, Table
 from labstore.kinds import PERCENT, RATIO, TEMPERATURE
 from labstore.units import Floats, Quantity
 from procedures.findings import Study
 from procedures.studies.common import never_fatal, percent
 
-_DEFINITIONS = (
-    "Depth is the fall from the reference µ to the lowest. Rate is the steepest loss over any 50 K. Made "
-    "good is the share of that fall which the recovery's last reading won back. Hysteresis is µ on "
-    "heating less µ on cooling, averaged over the temperatures that both passed."
+_FALL = "Depth is the fall from the reference µ to the lowest. Rate is the steepest loss over any 50 K."
+_MADE_GOOD = " Made good is the share of that fall which the recovery's last reading won back."
+_HYSTERESIS = (
+    " Hysteresis is µ on heating less µ on cooling, averaged over the temperatures that both passed."
 )
 
 
@@ -40,6 +40,11 @@ class FadeCycle:
         return _known(self.recovery_temperature, self.recovery_mu)
 
 
+class _Gain(NamedTuple):
+    at: float  # the hottest temperature that two fades both reached
+    mu: float  # the later one's less the first's there
+
+
 def _known(temperature: Floats | Sequence[float], mu: Floats | Sequence[float]) -> tuple[Floats, Floats]:
     both = np.array([temperature, mu], dtype=float)
     both = both[:, np.isfinite(both).all(axis=0) & (both[1] > 0)]
@@ -54,31 +59,40 @@ def fade_and_recovery(cycles: Sequence[FadeCycle], *, chart: bool = True) -> Stu
     results = [_results(*row) for row in zip(cycles, figures, gains, strict=True)]
     if not cycles:
         return Study({"fade_cycles": results})
-    caption: list[Phrase] = [_DEFINITIONS]
-    for cycle, gain in zip(cycles, gains, strict=True):
-        if gain:
-            at, change = gain
-            caption += [
-                (f" {cycle.name} against {cycles[0].name.lower()}: µ differs by {change:+z.3f} at "),
-                (Quantity(at, TEMPERATURE), ", the hottest that both reached."),
-            ]
-    columns = [
-        Scale(""),
-        Scale("Reference µ", RATIO),
-        Scale("Lowest µ", RATIO),
-        Scale("At", TEMPERATURE),
-        Scale("Depth", PERCENT),
-        Scale("Rate, µ per 100 K", RATIO),
-        Scale("Made good", PERCENT, 0),
-        Scale("Hysteresis", RATIO),
-    ]
-    rows = [_row(cycle, one) for cycle, one in zip(cycles, figures, strict=True)]
-    exhibits: list[Exhibit] = [Table("", columns, rows, tuple(caption)), *([_chart(cycles)] if chart else [])]
+    exhibits: list[Exhibit] = [_table(cycles, figures, gains), *([_chart(cycles)] if chart else [])]
     return Study({"fade_cycles": results}, [Chapter("Fade and recovery", exhibits)])
 
 
-def _gain(first: FadeCycle, later: FadeCycle) -> tuple[float, float] | None:
-    """The hottest temperature that both fades reached, and the later one's mu less the first's there."""
+def _table(
+    cycles: Sequence[FadeCycle], figures: Sequence[FadeFigures], gains: Sequence[_Gain | None]
+) -> Table:
+    columns: list[tuple[Scale, Sequence[Cell]]] = [
+        (Scale(""), [cycle.name for cycle in cycles]),
+        (Scale("Reference µ", RATIO), [one.reference_mu for one in figures]),
+        (Scale("Lowest µ", RATIO), [one.lowest_mu for one in figures]),
+        (Scale("At", TEMPERATURE), [one.lowest_at for one in figures]),
+        (Scale("Depth", PERCENT), [one.depth for one in figures]),
+        (Scale("Rate, µ per 100 K", RATIO), [_per_100_kelvin(one) for one in figures]),
+    ]
+    caption: list[Phrase] = [_FALL]
+    for scale, cells, definition in (
+        (Scale("Made good", PERCENT, 0), [one.recovered_share for one in figures], _MADE_GOOD),
+        (Scale("Hysteresis", RATIO), [one.hysteresis for one in figures], _HYSTERESIS),
+    ):
+        if any(cell is not None for cell in cells):
+            columns.append((scale, cells))
+            caption.append(definition)
+    for cycle, gain in zip(cycles, gains, strict=True):
+        if gain:
+            caption += [
+                f" {cycle.name} against {cycles[0].name.lower()}: µ differs by {gain.mu:+z.3f} at ",
+                (Quantity(gain.at, TEMPERATURE), ", the hottest that both reached."),
+            ]
+    rows = list(zip(*(cells for _, cells in columns), strict=True))
+    return Table("", [scale for scale, _ in columns], rows, tuple(caption))
+
+
+def _gain(first: FadeCycle, later: FadeCycle) -> _Gain | None:
     at = min(float(cycle.heating[0].max()) for cycle in (first, later))
     if any(cycle.heating[0].min() > at for cycle in (first, later)):
         return None
@@ -86,19 +100,14 @@ def _gain(first: FadeCycle, later: FadeCycle) -> tuple[float, float] | None:
         float(np.interp(at, np.maximum.accumulate(temperature), mu))
         for temperature, mu in (first.heating, later.heating)
     )
-    return at, after - before
+    return _Gain(at, after - before)
 
 
 def _per_100_kelvin(figures: FadeFigures) -> float | None:
     return None if figures.rate is None else 100 * figures.rate
 
 
-def _row(cycle: FadeCycle, one: FadeFigures) -> list[Cell]:
-    fall = [one.reference_mu, one.lowest_mu, one.lowest_at, one.depth, _per_100_kelvin(one)]
-    return [cycle.name, *fall, one.recovered_share, one.hysteresis]
-
-
-def _results(cycle: FadeCycle, figures: FadeFigures, gain: tuple[float, float] | None) -> dict[str, Any]:
+def _results(cycle: FadeCycle, figures: FadeFigures, gain: _Gain | None) -> dict[str, Any]:
     return {
         "name": cycle.name,
         "reference_mu": figures.reference_mu,
@@ -109,8 +118,8 @@ def _results(cycle: FadeCycle, figures: FadeFigures, gain: tuple[float, float] |
         "recovered_mu": figures.recovered_mu,
         "recovered_percent": percent(figures.recovered_share),
         "hysteresis_mu": figures.hysteresis,
-        "compared_at_degC": gain[0] if gain else None,
-        "mu_above_first_fade": gain[1] if gain else None,
+        "compared_at_degC": gain.at if gain else None,
+        "mu_above_first_fade": gain.mu if gain else None,
     }
 
 
@@ -119,5 +128,8 @@ def _chart(cycles: Sequence[FadeCycle]) -> Chart:
     for colour, cycle in enumerate(cycles):
         series.append(Series(cycle.name, *cycle.heating, Style.LINE_AND_POINTS, colour))
         if len(cycle.cooling[0]):
-            series.append(Series("Recovery after it", *cycle.cooling, Style.DASHED, colour))
-    return Chart("Heating and cooling", Scale("Temperature", TEMPERATURE), Scale("µ", RATIO), series)
+            # Stops that all start at one temperature make no line.
+            look = Style.DASHED if np.ptp(cycle.cooling[0]) >= RATE_SPAN else Style.RINGS
+            series.append(Series(f"Recovery after {cycle.name.lower()}", *cycle.cooling, look, colour))
+    title = "Heating and cooling" if len(series) > len(cycles) else "Heating"
+    return Chart(title, Scale("Temperature", TEMPERATURE), Scale("µ", RATIO), series)

@@ -1,6 +1,6 @@
 """The studies of a record of steady sliding."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +18,7 @@ from procedures.studies.comparison import model_against_measurement
 from procedures.studies.contact import sample_times, sliding_speed
 from procedures.studies.prediction import prediction_of
 from procedures.studies.temperature import mu_against_temperature
-from procedures.studies.wear import Duty, WearReading, wear
+from procedures.studies.wear import Duty, WearReading, measured_loss, wear
 
 _POINTS, _WEAR_STRETCHES = 200, 4
 
@@ -61,20 +61,15 @@ def _wear_readings(
     source: Source, signals: Signals, loaded: Flags
 ) -> tuple[WearReading, list[WearReading], list[str]]:
     distance = (sliding_speed(signals, source.setup.sliding_radius) * sample_times(signals.time))[loaded]
-    energy, temperature = (
-        np.abs(signals[Role.FRICTION_FORCE][loaded]) * distance,
-        signals.get(Role.TEMPERATURE),
-    )
+    energy = np.abs(signals[Role.FRICTION_FORCE][loaded]) * distance
+    temperature = signals.get(Role.TEMPERATURE)
 
     def duty(rows: slice) -> Duty:
         warmth = None if temperature is None else temperature[loaded][rows]
         travel = None if np.isnan(distance).all() else distance[rows]
         return Duty(energy[rows], warmth, travel, signals[Role.NORMAL_FORCE][loaded][rows])
 
-    thickness, mass = (
-        _loss(*(source.measured(f"{name}_{when}", kind) for when in ("initial", "final")))
-        for name, kind in (("thickness", LENGTH), ("mass", MASS))
-    )
+    thickness, mass = measured_loss(source, "thickness", LENGTH), measured_loss(source, "mass", MASS)
     parts, warnings = [], []
     try:
         for number, (rows, depth) in enumerate(_gauged(source, signals, loaded), start=1):
@@ -84,10 +79,6 @@ def _wear_readings(
     if thickness is None and parts:
         thickness = sum(part.thickness or 0.0 for part in parts)
     return WearReading("Whole test", duty(slice(None)), thickness, mass), parts, warnings
-
-
-def _loss(before: Sequence[float], after: Sequence[float]) -> float | None:
-    return round(float(np.mean(before) - np.mean(after)), 12) if before and after else None
 
 
 def _gauged(source: Source, signals: Signals, loaded: Flags) -> Iterator[tuple[slice, float]]:

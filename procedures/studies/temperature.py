@@ -80,7 +80,7 @@ def _remarks(law: FrictionLaw) -> Iterator[Phrase]:
     elif law.onset is None:
         yield "The data show no fade up to ", high, "."
     elif law.curve is not FADE:
-        yield "Mu falls with temperature, but the data do not fix the shape of a fade curve."
+        yield "µ falls with temperature, but the data do not fix the shape of a fade curve."
     else:
         names = {DEPTH: "full depth", MIDPOINT: "midpoint", WIDTH: "width"}
         if loose := [name for place, name in names.items() if law.fade_parameter(place) is None]:
@@ -122,12 +122,13 @@ def _results(law: FrictionLaw, remarks: list[Phrase]) -> dict[str, Any]:
 
 def _facts(law: FrictionLaw) -> Iterator[Fact]:
     if _spans_enough(law):
-        rivals = ", ".join(
-            f"{_NAMES[curve.name]} +{fit.criterion - law.fit.criterion:.1f}"
-            for curve, fit in law.fits.items()
-            if curve is not law.curve
+        rival = min(
+            (curve for curve in law.fits if curve is not law.curve), key=lambda c: law.fits[c].criterion
         )
-        yield Fact("Best curve", _NAMES[law.curve.name], f"BIC of the others: {rivals}")
+        lead = law.fits[rival].criterion - law.fit.criterion
+        yield Fact(
+            "Best curve", _NAMES[law.curve.name], f"ahead of the {_NAMES[rival.name]} by {lead:.0f} in BIC"
+        )
         yield Fact(
             "Fade sets in at", with_margin(law.onset, TEMPERATURE, TEMPERATURE_DIFFERENCE) or "no fade shown"
         )

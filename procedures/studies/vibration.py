@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from analysis.events import between, sample_interval
 from analysis.orders import ORDERS, order_amplitudes
 from analysis.squeal import BAND, Tone, tones
 from labstore.errors import InputError
-from labstore.exhibits import Chapter, Chart, Exhibit, Fact, Facts, Scale, Series, Style, Table
+from labstore.exhibits import Chapter, Chart, Exhibit, Fact, Facts, Guide, Scale, Series, Style, Table
 from labstore.kinds import COUNT, FREQUENCY, PERCENT, TIME, TORQUE
 from labstore.roles import Role
 from labstore.signals import Signals
@@ -96,7 +96,7 @@ def _judder(signals: Signals | None, spans: Spans, noun: str) -> Study:
         ),
     ]
     if share < SLIGHT_JUDDER:
-        return Study({"judder": results}, [Chapter("", [Facts("", facts)])], method=[JUDDER_METHOD])
+        return Study({"judder": results}, [Chapter("", [Facts("Judder", facts)])], method=[JUDDER_METHOD])
     ripple = Scale("Peak to peak", TORQUE, span=(0.0, 0.0))
     spectrum = [
         Series("Median", orders, usual, Style.POINTS),
@@ -114,7 +114,9 @@ def _judder(signals: Signals | None, spans: Spans, noun: str) -> Study:
         ),
         Chart("Judder through the test", Scale(noun.capitalize(), COUNT), ripple, course, half_width=True),
     ]
-    return Study({"judder": results}, [Chapter("", [Facts("", facts), *charts])], method=[JUDDER_METHOD])
+    return Study(
+        {"judder": results}, [Chapter("", [Facts("Judder", facts), *charts])], method=[JUDDER_METHOD]
+    )
 
 
 @dataclass(frozen=True)
@@ -128,14 +130,12 @@ class _Squeal:
 @never_fatal("squeal", "Squeal")
 def _squeal(source: Source, spans: Spans, noun: str) -> Study:
     try:
-        loaded = ((role, source.load(role).signals) for role in _REFERENCES)
-        role, signals = next(
-            ((role, signals) for role, signals in loaded if role in signals), (Role.SOUND, None)
-        )
+        heard = _noise_channel(source)
     except InputError as error:  # the test's own result does not need this column
         return Study({"squeal": None}, warnings=[f"Squeal was not looked for: {error}"])
-    if signals is None or not spans:
+    if heard is None or not spans:
         return Study({"squeal": None})
+    role, signals = heard
     reference, unit = _REFERENCES[role]
     least = reference * 10 ** (QUIETEST_SQUEAL / 20) if role is Role.SOUND else 0.0
     squeals, rates = [], []
@@ -165,9 +165,19 @@ def _squeal(source: Source, spans: Spans, noun: str) -> Study:
     }
     fact = Fact("Squeal", f"in {noisy} of {len(rates)} {noun}s", Quantity(noisy / len(rates), PERCENT))
     searched = Fact("Searched", (f"{role.label}, up to ", Quantity(top, FREQUENCY)))
-    exhibits = [Facts("", [fact, searched]), *_squeal_exhibits(squeals, unit, noun)]
+    exhibits = [
+        Facts("Squeal", [replace(fact, label="Found"), searched]),
+        *_squeal_exhibits(squeals, top, unit, noun),
+    ]
     warnings = signal_checks(Signals({Role.TIME: signals.time, role: signals[role]}), gaps=False).warnings
     return Study({"squeal": results}, [Chapter("", exhibits)], warnings, [fact], [SQUEAL_METHOD])
+
+
+def _noise_channel(source: Source) -> tuple[Role, Signals] | None:
+    for role in _REFERENCES:
+        if role in (signals := source.load(role).signals):
+            return role, signals
+    return None
 
 
 def _event(squeal: _Squeal) -> dict[str, Any]:
@@ -180,7 +190,7 @@ def _event(squeal: _Squeal) -> dict[str, Any]:
     }
 
 
-def _squeal_exhibits(squeals: Sequence[_Squeal], unit: str, noun: str) -> list[Exhibit]:
+def _squeal_exhibits(squeals: Sequence[_Squeal], top: float, unit: str, noun: str) -> list[Exhibit]:
     if not squeals:
         return []
     level = Scale(f"Level [{unit}]", COUNT)
@@ -194,5 +204,8 @@ def _squeal_exhibits(squeals: Sequence[_Squeal], unit: str, noun: str) -> list[E
     ]
     rows = [[s.application, s.time, s.tone.duration, s.tone.frequency, s.level] for s in loudest]
     points = Series("", [s.tone.frequency for s in squeals], [s.level for s in squeals], Style.POINTS, 1)
-    chart = Chart("Squeal events", Scale("Frequency", FREQUENCY, span=BAND), level, [points])
+    limit = [Guide("searched up to here", x=top)] if top < BAND[1] else []
+    chart = Chart(
+        "Squeal events", Scale("Frequency", FREQUENCY, span=(BAND[0], top)), level, [points], guides=limit
+    )
     return [chart, Table("The loudest" if len(squeals) > _LISTED else "", columns, rows)]

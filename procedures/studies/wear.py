@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -50,11 +51,9 @@ class Duty:
 
     @property
     def load_times_travel(self) -> float | None:
-        return (
-            None
-            if self.distance is None or self.force is None
-            else float(np.nansum(self.force * self.distance))
-        )
+        if self.distance is None or self.force is None:
+            return None
+        return float(np.nansum(self.force * self.distance))
 
     @property
     def mean_temperature(self) -> float | None:
@@ -86,6 +85,12 @@ class WearReading:
         if self.thickness is not None and self.thickness >= 0 and area:
             return self.thickness * area
         return self.mass / density if self.mass is not None and self.mass >= 0 and density else None
+
+
+def measured_loss(source: Source, name: str, kind: Kind) -> float | None:
+    """The mean of the `_initial` measurements of that name, less the mean of the `_final` ones."""
+    before, after = (source.measured(f"{name}_{when}", kind) for when in ("initial", "final"))
+    return round(fmean(before) - fmean(after), 12) if before and after else None
 
 
 @never_fatal("wear", "Wear")
@@ -205,7 +210,11 @@ def _facts(results: dict[str, Any], given: Prediction, usable: float | None) -> 
         if archard is None
         else f"Archard's coefficient {archard:.3g}",
     )
-    yield Fact("Mass lost over volume lost", known_quantity(results["apparent_density_kg_per_m3"], DENSITY))
+    yield Fact(
+        "Apparent density",
+        known_quantity(results["apparent_density_kg_per_m3"], DENSITY),
+        "mass lost over volume lost",
+    )
     if usable and results["life_tests"]:
         end = "usable" if given.usable_thickness else "whole"
         life = listed(("life_energy_J", WORK), ("life_distance_m", TRAVEL))

@@ -64,7 +64,7 @@ def test_keys_are_set_solved_and_swept_from_the_command_line():
     ("arguments", "message"),
     [
         (["--set", "load.mu=0.9"], "self-locking"),
-        (["--set", "mu=0.3"], "a table and a key"),
+        (["--set", "torque=3 N*m"], "a table and a key"),
         (["--solve", "width"], "go together"),
         (["--sweep", "mu=0.2"], "KEY=START:END"),
         (["--out", "design.toml"], "must end in .pdf"),

@@ -11,8 +11,10 @@ from scipy.integrate import solve_ivp
 
 from analysis.models import heat
 from analysis.models.calculator.calculation import calculate
+from analysis.models.kinds import CONDUCTIVITY, FILM_COEFFICIENT, SPECIFIC_HEAT
 from analysis.models.materials import find_material, material_named, materials
 from labstore.exhibits import text_of
+from labstore.units import parse
 from tests.designs import PSI, example, results
 
 RPM = math.pi / 30
@@ -135,3 +137,18 @@ def test_a_design_is_held_against_its_material():
         "The temperature",
         "The surface temperature",
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "value"),
+    [
+        ("50 W/mK", CONDUCTIVITY, 50),
+        ("0.46 kJ/kg K", SPECIFIC_HEAT, 460),
+        ("460 J/(kg*degC)", SPECIFIC_HEAT, 460),
+        ("0.1 Btu/lb°F", SPECIFIC_HEAT, 418.68),
+        ("25 W/m²K", FILM_COEFFICIENT, 25),
+        ("1 Btu/(h*ft^2*degF)", FILM_COEFFICIENT, 5.6783),
+    ],
+)
+def test_thermal_units_are_read_as_data_sheets_write_them(text, kind, value):
+    assert parse(text, kind) == approx(value, rel=1e-4)

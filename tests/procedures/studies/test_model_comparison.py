@@ -4,7 +4,8 @@ import pytest
 from labstore.errors import InputError
 from labstore.exhibits import text_of
 from procedures.evaluation import evaluate
-from procedures.studies.comparison import Applications, model_against_measurement
+from procedures.studies.applications import Applications
+from procedures.studies.comparison import model_against_measurement
 from procedures.studies.wear import Duty, WearReading
 from sample_data import sample
 from tests import chase_logs
@@ -93,7 +94,7 @@ def test_conditions_beyond_the_basis_are_never_passed_over_in_silence(compare):
     hot = stops(temperature=np.r_[np.full(9, 100.0), np.full(3, 300.0)])
     asked, unasked = compare({"section": "bedding"}, hot), compare(None, hot)
     assert asked.results["comparison"]["torque"]["points"] == 6
-    assert asked.warnings == ["The prediction's mu is not known for the conditions of 3 stops."]
+    assert asked.warnings == ["The prediction's µ is not known for the conditions of 3 stops."]
     assert (
         unasked.results["comparison"]["torque"]["points"],
         unasked.results["comparison"]["beyond_basis"],

@@ -23,7 +23,7 @@ def model(
     ] = None,
     settings: Annotated[
         list[str] | None,
-        typer.Option("--set", metavar="TABLE.KEY=VALUE", help="Change a key, or with no value remove it."),
+        typer.Option("--set", metavar="KEY=VALUE", help="Change a key, or with no value remove it."),
     ] = None,
     solve: Annotated[str | None, typer.Option(metavar="KEY", help="Find this key. Needs --target.")] = None,
     target: Annotated[
