@@ -47,6 +47,21 @@ def gradient(model: Model, parameters: Floats) -> Floats:
     )
 
 
+def jackknife_margins(model: Model, measured: Floats, parameters: Floats, stretches: int = 8) -> Floats:
+    """Each parameter's 95 % margin, from how far the fit moves when each stretch of the points is left out.
+
+    Unlike a fit's own margins, these grow where the model suits some stretches better than others.
+    """
+    slopes, residuals = gradient(model, parameters), measured - model(parameters)
+    lengths = np.maximum(np.linalg.norm(slopes, axis=0), 1e-12)
+    moves = [
+        np.linalg.lstsq(np.delete(slopes / lengths, rows, axis=0), np.delete(residuals, rows))[0] / lengths
+        for rows in np.array_split(np.arange(len(measured)), stretches)
+    ]
+    margins: Floats = student(stretches - 1) * np.sqrt((stretches - 1) * np.var(moves, axis=0))
+    return margins
+
+
 @dataclass(frozen=True, eq=False)
 class Fit:
     parameters: Floats

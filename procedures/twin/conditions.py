@@ -76,7 +76,7 @@ def excursions(source: Source, fitted: Ranges) -> list[Phrase]:
                 (
                     f"The simulator extrapolated for {100 * beyond.mean():.0f} % of the time under load: ",
                     (f"the {condition.name.replace('_', ' ')} was ", between(met, condition.kind)),
-                    (", and the twin was fitted from ", between(known, condition.kind), "."),
+                    (", and the twin was fitted over ", between(known, condition.kind), "."),
                 )
             )
     return warnings

@@ -1,19 +1,20 @@
 """From an evaluated test to a twin, and the twin's error on a test that it has not seen."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from analysis.fitted_range import FittedRange
 from analysis.robust_fit import Estimate
 from labstore.errors import InputError
 from labstore.exhibits import Phrase
-from labstore.kinds import TEMPERATURE
-from labstore.units import Quantity
 from procedures.evaluation import Evaluation
-from procedures.j661.studies import DRUM_RADIUS, SPECIMEN_AREA
-from procedures.studies.contact import Contact, contact_of
+from procedures.studies.agreement import Errors
+from procedures.studies.contact import Contact
+from procedures.twin.conditions import between, conditions_of, dry_contact
 from procedures.twin.friction import fit_friction, lining_with, mu_along
 from procedures.twin.thermal import ThermalFit, fit_thermal
 
@@ -29,14 +30,12 @@ _TERMS = {
 
 
 @dataclass(frozen=True)
-class Error:
-    """Of the twin's mu along a test's measured temperature, load and speed, as shares of the measured mu."""
+class Check:
+    """The twin's mu along a test's measured temperature, load and speed, against the measured mu."""
 
     points: int
-    bias: float
-    rms: float
-    largest: float
-    beyond: int  # the points that were hotter or colder than any that the twin was fitted to
+    errors: Errors  # as shares
+    beyond: int  # the points outside the conditions that the twin was fitted to
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,42 +51,41 @@ class Twin:
         source = self.evaluation.source
         return f"Twin of {source.setup.specimen.name or source.path.name}"
 
-    @property
-    def span(self) -> tuple[float, float]:
-        temperature = self.contact.temperature[np.isfinite(self.contact.mu)]
-        return float(temperature.min()), float(temperature.max())
+    @cached_property
+    def fitted(self) -> FittedRange:
+        spans: dict[str, Any] = {one.name: one.span for one in conditions_of(self.contact)}
+        return FittedRange.model_construct(**spans)
 
-    @property
-    def own_error(self) -> Error:
-        return self._error(self.contact)
+    @cached_property
+    def own_check(self) -> Check:
+        return self._check(self.contact)
 
-    def error_on(self, other: Evaluation) -> Error:
+    def check_against(self, other: Evaluation) -> Check:
         if other.source.sha256 == self.evaluation.source.sha256:
             raise InputError(
                 f"{other.source.path}: the twin was fitted to this test. Check it against another."
             )
-        return self._error(_contact(other))
+        return self._check(_contact(other))
 
-    def _error(self, contact: Contact) -> Error:
+    def _check(self, contact: Contact) -> Check:
         lining = lining_with({key: estimate.value for key, estimate in self.friction.items()})
-        steady = contact.mu > 0
-        errors = mu_along(lining, contact)[steady] / contact.mu[steady] - 1
-        temperature = contact.temperature[steady]
-        beyond = (temperature < self.span[0] - 10) | (temperature > self.span[1] + 10)
-        rms, largest = np.sqrt(np.mean(errors**2)), errors[np.abs(errors).argmax()]
-        return Error(len(errors), float(errors.mean()), float(rms), float(largest), int(beyond.sum()))
+        read = contact.mu > 0
+        errors = mu_along(lining, contact)[read] / contact.mu[read] - 1
+        beyond = np.any([one.beyond(self.fitted.record()) for one in conditions_of(contact)], axis=0)
+        return Check(len(errors), Errors.of(errors), int(beyond.sum()))
 
     def remarks(self) -> Iterator[Phrase]:
-        low, high = (Quantity(end, TEMPERATURE) for end in self.span)
-        yield "It is fitted from ", low, " to ", high, ". Beyond that, the simulator extrapolates."
+        spans = [between(one.span, one.kind) for one in conditions_of(self.contact) if one.span]
+        listed = tuple((", " if place else "", span) for place, span in enumerate(spans))
+        yield "It is fitted over ", listed, ". A simulated run that goes beyond is warned of."
         if lacking := [label for key, label in _TERMS.items() if key not in self.friction]:
             yield f"The test did not show these, so the twin has none: {', '.join(lacking)}."
         if ("pressure_exponent" in self.friction) != ("speed_exponent" in self.friction):
             yield "If pressure and speed were changed together, the one exponent stands for both."
         if (depth := self.friction.get("fade_depth")) and depth.margin > depth.value / 2:
             yield "The test saw only the start of the fade, so its full depth is not fixed."
-        if (rms := self.own_error.rms) > POOR_FIT:
-            yield f"The simulator's law suits this specimen poorly: it misses its own test by {rms:.0%}."
+        if (rms := self.own_check.errors.rms) > POOR_FIT:
+            yield f"The law suits this specimen poorly: the twin misses its own test by {100 * rms:.0f} %."
         if not self.wear:
             yield "No wear rate is known, so a simulated test gives no wear."
         if self.thermal is None:
@@ -110,8 +108,7 @@ def _contact(evaluation: Evaluation) -> Contact:
     source = evaluation.source
     if "engagements" in evaluation.results:
         raise InputError(f"{source.path}: a twin is of a dry lining, and this is a wet-clutch test.")
-    on_chase = evaluation.procedure == "j661" or math.isclose(source.setup.sliding_radius or 0, DRUM_RADIUS)
-    contact = contact_of(source, DRUM_RADIUS, SPECIMEN_AREA) if on_chase else contact_of(source)
+    contact = dry_contact(source, is_j661=evaluation.procedure == "j661")
     if np.isnan(contact.temperature).any():
         raise InputError(f"{source.path}: a twin needs the temperature. Name its column in a setup file.")
     if not (contact.mu > 0).any():

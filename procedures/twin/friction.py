@@ -8,7 +8,7 @@ import numpy as np
 from analysis.fade_curves import FADE
 from analysis.friction_law import FrictionLaw, Points, fit_friction_law
 from analysis.least_squares import solve
-from analysis.robust_fit import Estimate, Fit, independent_points
+from analysis.robust_fit import Estimate, Fit, independent_points, jackknife_margins
 from labstore.units import Floats
 from procedures.studies.contact import Contact
 from rig.sim.lining import REFERENCE_PRESSURE, REFERENCE_SPEED, Lining, LiningState
@@ -33,12 +33,10 @@ def mu_along(lining: Lining, contact: Contact) -> Floats:
     power = np.nan_to_num(history.energy) / steps
     mu = []
     # Fade follows a rise at once, but lags a fall, and so feels the mean temperature of the step.
-    felt = (
-        contact.temperature - np.minimum(np.diff(contact.temperature, prepend=contact.temperature[0]), 0) / 2
-    )
-    for step, heat, work, temperature, load, pace in np.c_[
-        steps, felt, power, contact.temperature, force, speed
-    ].tolist():
+    change = np.diff(contact.temperature, prepend=contact.temperature[0])
+    felt = contact.temperature - np.minimum(change, 0) / 2
+    rows = np.column_stack([steps, felt, power, contact.temperature, force, speed])
+    for step, heat, work, temperature, load, pace in rows.tolist():
         state.advance(step, heat, work)
         mu.append(state.mu(temperature, load, pace))
     return np.array(mu)
@@ -79,7 +77,11 @@ def fit_friction(contact: Contact) -> dict[str, Estimate] | None:
         }
         worst = max(doubts, key=doubts.__getitem__, default=None)
         if worst is None or doubts[worst] < 1:
-            return estimates
+            spreads = jackknife_margins(model, measured, found).tolist()
+            return {
+                key: Estimate(estimate.value, max(estimate.margin, spread))
+                for (key, estimate), spread in zip(estimates.items(), spreads, strict=True)
+            }
         terms = {
             key: term._replace(start=estimates[key].value) for key, term in terms.items() if key != worst
         }

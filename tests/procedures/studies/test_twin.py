@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from analysis.heat_balance import History, fit_body
+from analysis.robust_fit import jackknife_margins
 from benchmarks.twin import FOREIGN, held_out_errors, simulated
 from rig.sim.chase import build
 from rig.sim.lining import load_lining
@@ -18,8 +19,12 @@ def test_fit_gives_back_the_lining_and_the_drum_and_the_simulator_loads_them(tmp
     assert document["origin"] == "simulated"
     assert document["fit"]["rms_error_percent"] < 0.3 < 20 < document["checks"][0]["rms_error_percent"]
     twin, true = load_lining(str(file)), load_lining("organic")
-    figures = {"exclude": {"name", "thermal", "speed_exponent"}}
+    figures = {"exclude": {"name", "thermal", "fitted", "speed_exponent"}}
     assert twin.model_dump(**figures) == pytest.approx(true.model_dump(**figures), rel=0.08, abs=0)
+    for key in ("mu", "fade_depth", "fade_temperature_degC", "recovery_time_s"):
+        found = document["friction"][key]
+        assert found["low"] < getattr(true, key.removesuffix("_degC").removesuffix("_s")) < found["high"]
+    assert twin.fitted.pressure == pytest.approx((345e3, 1034e3), rel=0.03)  # 50 and 150 lbf on a square inch
     drum = {"heat_capacity": 5000, "cooling": 25, "still_air_cooling": 3, "heater_power": 1590}
     assert twin.thermal.model_dump(exclude={"machine"}) == pytest.approx(drum, rel=0.05)
     assert call("fit", sample("j661_organic"), "--out", file).status == 2
@@ -40,6 +45,23 @@ def test_thermal_figures_apply_to_their_own_machine(tmp_path, machine, rise):
     chase.advance(100.0, {"heater": 1, "load": 0, "motor": 0, "blower": 0})
     assert chase.drum_temperature - 23 == pytest.approx(100 * rise, rel=0.001)
     assert chase.gauge("thickness") == []
+
+
+@pytest.mark.parametrize(("load", "beyond"), [("600 N", []), ("900 N", ["pressure"])])
+def test_a_simulated_run_warns_where_it_leaves_the_fitted_range(tmp_path, load, beyond):
+    (tmp_path / "m.toml").write_text(
+        'name = "x"\nmu = 0.4\n[fitted]\ntemperature = ["20 degC", "90 degC"]\npressure = ["0 MPa", "1 MPa"]'
+    )
+    settings = ["--set", f"load={load}", "--set", "duration=20 s", "--material", tmp_path / "m.toml"]
+    call("run", "drag", "--rig", "sim:chase", *settings, "--speed", "max", "--yes", "--out", tmp_path / "r")
+    warnings = " ".join(call("analyze", tmp_path / "r", "--json").json["warnings"])
+    assert [name for name in ("temperature", "pressure") if f"the {name} was" in warnings] == beyond
+
+
+def test_margins_allow_for_a_model_that_suits_only_some_stretches():
+    measured = np.repeat([1.0, 1.2, 0.9, 1.1, 0.8, 1.0, 1.3, 0.7], 50)
+    (margin,) = jackknife_margins(lambda level: np.full(400, level[0]), measured, np.ones(1))
+    assert margin == pytest.approx(2.365 * 0.2 / np.sqrt(8), rel=1e-3)  # t s / √n for eight means
 
 
 def test_the_heat_balance_from_its_closed_form():

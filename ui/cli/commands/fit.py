@@ -38,7 +38,9 @@ def fit(
     twin = fit_twin(evaluate(source, procedure, setup))
     # A recording knows its own procedure and setup. A data file shares those of SOURCE.
     checks = {
-        name: twin.error_on(evaluate(name) if locate(name).is_dir() else evaluate(name, procedure, setup))
+        name: twin.check_against(
+            evaluate(name) if locate(name).is_dir() else evaluate(name, procedure, setup)
+        )
         for name in against or ()
     }
     if out:
