@@ -29,6 +29,10 @@ __all__ = ["Applications", "model_against_measurement"]
 
 _THEORIES = {"uniform_wear": "Uniform wear", "uniform_pressure": "Uniform pressure"}
 _LEAST_RISE = 5.0  # K, for a section to fix the heat capacity
+_NO_VOLUME = (
+    "Wear was not compared with the model, since no worn volume is known. It takes a loss of thickness with "
+    "the contact_area, or of mass with the density."
+)
 _CAPTION = (
     "An error is the prediction less the measurement. A quantity agrees when its RMS error is within the "
     "tolerance, which no standard sets. This judges the model, not the specimen."
@@ -69,7 +73,10 @@ def model_against_measurement(
         if basis and given.names_mu:
             warnings.append(f"The prediction could not be judged: no other {noun} has a measured µ.")
         basis, beyond = None, 0
-    agreements = [one for one in (*agreements, *others, *_wear(given, wear, area)) if one.count]
+    worn = list(_wear(given, wear, area))
+    if given.wear_per_energy and not worn:
+        warnings.append(_NO_VOLUME)
+    agreements = [one for one in (*agreements, *others, *worn) if one.count]
     if not agreements:
         lack = "a predicted µ" if brake or applications.is_sliding else "the brake's geometry"
         return Study(

@@ -171,3 +171,10 @@ def test_another_run_gives_mu_and_a_run_cannot_predict_itself(tmp_path):
     assert found["friction_force"]["bias_percent"] == pytest.approx(25, abs=3)
     itself = evaluate(tmp_path / "stronger.csv", setup=tmp_path / "setup.toml")
     assert "cannot predict itself" in itself.warnings[0]
+
+
+def test_wear_that_cannot_be_compared_is_not_passed_over_in_silence(source_with):
+    source = source_with(prediction={"wear_per_energy": "45 mm^3/MJ"})
+    rows = Applications(**dict.fromkeys(("force", "torque", "mu", "duration"), np.ones(3)))
+    reading = WearReading("Whole test", Duty(np.array([1e6])), thickness=1e-4)  # of no known area
+    assert "no worn volume" in model_against_measurement(source, rows, wear=[reading]).warnings[0]
