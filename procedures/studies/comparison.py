@@ -25,8 +25,6 @@ from procedures.studies.contact import ambient_of, brake_of
 from procedures.studies.prediction import Prediction, prediction_of
 from procedures.studies.wear import WearReading
 
-__all__ = ["Applications", "model_against_measurement"]
-
 _THEORIES = {"uniform_wear": "Uniform wear", "uniform_pressure": "Uniform pressure"}
 _LEAST_RISE = 5.0  # K, for a section to fix the heat capacity
 _NO_VOLUME = (
