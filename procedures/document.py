@@ -1,8 +1,7 @@
 """An evaluation as JSON."""
 
-import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from enum import Enum
 from typing import Any
 
@@ -11,9 +10,9 @@ import numpy as np
 from labstore.exhibits import text_of
 from procedures.evaluation import Evaluation
 from procedures.findings import Deviation
+from procedures.judgement import verdict_of
 
 _PLAIN = (str, int, bool, type(None))
-_compact = json.JSONEncoder(allow_nan=False).encode
 
 
 def strict(value: Any) -> Any:
@@ -40,31 +39,6 @@ def _is_strict(row: dict[Any, Any]) -> bool:
     )
 
 
-def json_pieces(value: Any, indent: str = "") -> Iterator[str]:
-    """Indented, but with each row of a long list on one line: easier to read, and twice as fast.
-
-    >>> json.loads(json_text({"rows": [{"mu": 0.4}] * 30, "none": {}}))["rows"][29]
-    {'mu': 0.4}
-    """
-    long = isinstance(value, list) and len(value) > 20
-    if not value or not isinstance(value, dict | list) or (long and not isinstance(value[0], dict)):
-        yield _compact(value)
-        return
-    inner, (opening, closing) = indent + "  ", "{}" if isinstance(value, dict) else "[]"
-    for number, item in enumerate(value):
-        yield f"{',' if number else opening}\n{inner}"
-        if isinstance(value, dict):
-            yield f"{_compact(item)}: "
-            yield from json_pieces(value[item], inner)
-        else:
-            yield from [_compact(item)] if long else json_pieces(item, inner)
-    yield f"\n{indent}{closing}"
-
-
-def json_text(value: Any) -> str:
-    return "".join(json_pieces(value))
-
-
 def as_document(evaluation: Evaluation) -> dict[str, Any]:
     source, data = evaluation.source, evaluation.findings.data
     document = {
@@ -85,8 +59,10 @@ def as_document(evaluation: Evaluation) -> dict[str, Any]:
         },
         "specimen": source.setup.specimen.model_dump(),
     }
-    if judgement := evaluation.judgement:
-        document |= {"verdict": judgement.verdict, "specification": judgement.document()}
+    if evaluation.passed is not None:
+        document["verdict"] = verdict_of(evaluation.passed)
+    if evaluation.judgement:
+        document["specification"] = evaluation.judgement.document()
     return dict(strict(document))
 
 

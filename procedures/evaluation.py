@@ -20,6 +20,7 @@ from procedures.registry import built_in, built_in_names
 from procedures.scripts import is_script, plan_of
 from procedures.specification import Specification
 from procedures.stored_plan import restored_plan
+from procedures.twin.reach import beyond_the_twin
 from procedures.uncertainty.assessment import assess
 from procedures.uncertainty.exhibits import with_uncertainty
 from procedures.uncertainty.result import Uncertainty
@@ -45,6 +46,13 @@ class Evaluation:
     @property
     def conformance(self) -> Conformance:
         return conformance_of(self.deviations, self.findings.audited)
+
+    @property
+    def passed(self) -> bool | None:
+        """Against the procedure's own limits and any specification. None where there is no verdict."""
+        if self.judgement:
+            return self.judgement.passed and self.findings.passed is not False
+        return self.findings.passed
 
     @property
     def results(self) -> Mapping[str, Any]:
@@ -83,7 +91,7 @@ def evaluate_source(
 
 
 def evaluate_plan(source: Source, plan: Plan[Any]) -> Evaluation:
-    findings = plan.procedure.evaluate(source, plan)
+    findings = plan.procedure.evaluate(source, plan).joined_by(beyond_the_twin(source))
     deviations = [*ending_deviations(source), *_modifications(plan), *findings.deviations]
     uncertainty = assess(source, plan, findings)
     return Evaluation(source, plan, with_uncertainty(findings, uncertainty), deviations, uncertainty)

@@ -9,7 +9,8 @@ import pyarrow as pa
 from labstore.errors import InputError, suggestion
 from labstore.exporters.writers import Sheet, format_of, write_sheets
 from labstore.files import write_whole
-from procedures.document import as_document, json_text
+from labstore.jsontext import json_text
+from procedures.document import as_document
 from procedures.evaluation import Evaluation
 
 Rows = list[dict[str, Any]]

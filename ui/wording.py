@@ -7,6 +7,7 @@ from labstore.recording.format import Origin
 from labstore.units import format_duration
 from procedures.evaluation import Evaluation
 from procedures.findings import Conformance
+from procedures.parameters import Standing
 from procedures.procedure import Plan
 from procedures.steps.groups import section_title
 
@@ -15,6 +16,7 @@ ORIGINS = {
     Origin.SIMULATED: "SIMULATED: computed by a model, not measured",
     Origin.IMPORTED: "Imported from another system's file",
 }
+_RANKS = {Standing.LAB: 0, Standing.CONFIRMED: 1, Standing.UNCONFIRMED: 1, Standing.OWN: 2}
 _WITHOUT_SCHEDULE = {
     Conformance.CONFORMING: "The audit found no deviation from what the standard asks of the machine. "
     "There was no schedule to hold the test against.",
@@ -64,6 +66,7 @@ def schedule_table(plan: Plan[Any], *, brief: bool = False) -> Table:
 
 def parameter_table(plan: Plan[Any]) -> Table:
     modified = plan.shown_parameters.modified()
+    declared = sorted(plan.shown_parameters.declared().items(), key=lambda item: _RANKS[item[1].standing])
     rows = [
         [
             parameter.description,
@@ -71,6 +74,6 @@ def parameter_table(plan: Plan[Any]) -> Table:
             plan.shown_parameters.texts[name],
             f"MODIFIED from {parameter.default}" if name in modified else parameter.standing,
         ]
-        for name, parameter in plan.shown_parameters.declared().items()
+        for name, parameter in declared
     ]
     return Table("Parameters", [Scale("Parameter"), Scale("Name"), Scale("Value"), Scale("Standing")], rows)

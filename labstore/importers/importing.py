@@ -4,6 +4,7 @@ import re
 import secrets
 import shutil
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 from labstore.errors import InputError
@@ -43,7 +44,9 @@ def import_file(name: str | Path, setup: SetupGiven = None, out: Path | None = N
             raise InputError(problem)
     setup_now = merge_setups(held.manifest.setup, tables)
     about_setup = stored_setup_warnings(validate(Setup, setup_now, path))
-    manifest = with_imported(held.manifest, original, id=new_run_id(), setup=setup_now)
+    # To the microsecond, so that files with no date keep the order in which they were imported.
+    started = held.manifest.started if original.dated else datetime.now().astimezone()
+    manifest = with_imported(held.manifest, original, id=new_run_id(), setup=setup_now, started=started)
     folder = out or recordings_folder() / manifest.id
     require_free_folder(folder)
     scratch = folder.absolute().with_name(f".{secrets.token_hex(4)}.part")

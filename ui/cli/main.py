@@ -73,5 +73,7 @@ def _collect_garbage_seldom() -> None:
 
 
 def _refuse(message: str) -> None:
-    print(f"Error: {message}", file=sys.stderr)
+    from ui.cli.terminal import say
+
+    say(f"Error: {message}", stderr=True)
     sys.exit(BAD_INPUT)

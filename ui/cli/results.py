@@ -5,21 +5,19 @@ import sys
 from collections.abc import Iterable, Sequence
 from tempfile import SpooledTemporaryFile
 
-from labstore.exhibits import Chapter, Chart, Exhibit, Fact, Table
+from labstore.exhibits import Chapter, Chart, Fact
+from labstore.jsontext import json_pieces
 from labstore.kinds import UnitSystem
-from procedures.document import json_pieces
 from procedures.evaluation import Evaluation
 from procedures.reviews.review import Review, Tone
 from ui import wording
-from ui.cli.terminal import plain, print_exhibit, print_facts, say
+from ui.cli.terminal import print_exhibit, print_facts, print_json, say
 
 _STYLES = {Tone.GOOD: "bold green", Tone.CAUTION: "yellow", Tone.BAD: "bold red"}
-_LONG = 200  # rows. Rich takes about a millisecond to fit each one to the screen
 
 
 def print_document(document: object) -> None:
-    sys.stdout.writelines(json_pieces(document))
-    print()
+    print_json(document)
 
 
 def print_documents(documents: Iterable[object]) -> None:
@@ -44,11 +42,11 @@ def print_evaluation(evaluation: Evaluation, system: UnitSystem, *, details: boo
     if details:
         _print_chapters(findings.chapters, system)
     elif evaluation.judgement:
-        _print(evaluation.judgement.table(), system)
+        print_exhibit(evaluation.judgement.table(), system)
     if evaluation.deviations:
-        _print(wording.deviation_table(evaluation), system)
+        print_exhibit(wording.deviation_table(evaluation), system)
     for warning in evaluation.warnings:
-        say(("Note: ", warning), system, "yellow")
+        say(("Warning: ", warning), system, "yellow")
 
 
 def print_review(review: Review, system: UnitSystem, *, details: bool = False) -> None:
@@ -56,7 +54,7 @@ def print_review(review: Review, system: UnitSystem, *, details: bool = False) -
     if review.headline:
         print_facts(review.headline, system)
     for exhibit in review.lead:
-        _print(exhibit, system)
+        print_exhibit(exhibit, system)
     if details:
         _print_chapters(review.chapters, system)
     for number, notice in enumerate(review.notices):  # last, where a long table cannot scroll them away
@@ -68,24 +66,4 @@ def _print_chapters(chapters: Sequence[Chapter], system: UnitSystem) -> None:
         if exhibits := [exhibit for exhibit in chapter.exhibits if not isinstance(exhibit, Chart)]:
             say(f"\n{chapter.title.upper()}", style="bold underline")
             for exhibit in exhibits:
-                _print(exhibit, system)
-
-
-def _print(exhibit: Exhibit, system: UnitSystem) -> None:
-    if isinstance(exhibit, Table) and len(exhibit.rows) > _LONG:
-        _print_long(exhibit, system)
-    else:
-        print_exhibit(exhibit, system)
-
-
-def _print_long(table: Table, system: UnitSystem) -> None:
-    rows = [[column.heading(system) for column in table.columns], *table.texts(system)]
-    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
-    form = "   ".join(
-        f"{{:{'>' if column.kind else '<'}{width}}}"
-        for column, width in zip(table.columns, widths, strict=True)
-    )
-    say(f"\n{table.title}", style="bold")
-    print(plain("\n".join(form.format(*row).rstrip() for row in rows)).plain)
-    if table.caption:
-        say(table.caption, system, "dim")
+                print_exhibit(exhibit, system)

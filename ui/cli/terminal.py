@@ -1,10 +1,8 @@
 """Exhibits on a terminal. Text is never read as markup, and control characters never reach the screen."""
 
-import json
 import re
 import sys
 from collections.abc import Sequence
-from itertools import islice
 
 from rich import box
 from rich.console import Console
@@ -12,7 +10,11 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from labstore.exhibits import Exhibit, Fact, Facts, Note, Phrase, Table, text_of
+from labstore.jsontext import json_pieces
 from labstore.kinds import UnitSystem
+
+_LONG_TABLE = 200  # rows. Rich takes about a millisecond to fit each one to the screen
+_UNBROKEN = 24  # characters, so that a run's id stays on one line and can be copied
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -31,10 +33,7 @@ def say(phrase: Phrase, system: UnitSystem = UnitSystem.SI, style: str = "", *, 
 
 
 def print_json(document: object) -> None:
-    """In pieces, because a result may have 50,000 rows."""
-    pieces = json.JSONEncoder(indent=2, allow_nan=False).iterencode(document)
-    while text := "".join(islice(pieces, 50_000)):
-        sys.stdout.write(text)
+    sys.stdout.writelines(json_pieces(document))
     print()
 
 
@@ -45,7 +44,7 @@ def print_facts(facts: Sequence[Fact], system: UnitSystem) -> None:
     for fact in facts:
         remark = plain(("  (", fact.remark, ")") if fact.remark else "", system)
         lines.add_row(plain(fact.label), Text.assemble(plain(fact.value, system, "bold"), remark))
-    console().print(lines)
+    _show(lines)
 
 
 def print_exhibit(exhibit: Exhibit, system: UnitSystem) -> None:
@@ -58,13 +57,40 @@ def print_exhibit(exhibit: Exhibit, system: UnitSystem) -> None:
         for part in exhibit.paragraphs:
             say(part, system)
     elif isinstance(exhibit, Table):
-        table = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-        for column in exhibit.columns:
-            table.add_column(
-                plain(column.heading(system)), justify="right" if column.kind else "left", overflow="fold"
-            )
-        for row in exhibit.texts(system):
-            table.add_row(*map(plain, row))
-        console().print(table)
+        (_print_long if len(exhibit.rows) > _LONG_TABLE else _print_fitted)(exhibit, system)
         if exhibit.caption:
             say(exhibit.caption, system, "dim")
+
+
+def _print_fitted(table: Table, system: UnitSystem) -> None:
+    fitted, rows = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False), table.texts(system)
+    for place, column in enumerate(table.columns):
+        heading = plain(column.heading(system))
+        # Only the first column, which names its row: more might push the last ones off the screen.
+        is_name = not place and all(len(row[0]) <= _UNBROKEN and " " not in row[0] for row in rows)
+        fitted.add_column(
+            heading, justify="right" if column.kind else "left", overflow="fold", no_wrap=is_name
+        )
+    for row in rows:
+        fitted.add_row(*map(plain, row))
+    _show(fitted)
+
+
+def _print_long(table: Table, system: UnitSystem) -> None:
+    rows = [[column.heading(system) for column in table.columns], *table.texts(system)]
+    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+    form = "   ".join(
+        f"{{:{'>' if column.kind else '<'}{width}}}"
+        for column, width in zip(table.columns, widths, strict=True)
+    )
+    print(plain("\n".join(form.format(*row).rstrip() for row in rows)).plain)
+
+
+def _show(table: RichTable) -> None:
+    screen = console()
+    if screen.is_terminal:
+        screen.print(table)
+        return
+    with screen.capture() as captured:
+        screen.print(table)
+    print(re.sub(r"(?m) +$", "", captured.get()), end="")  # Rich pads each line to the table's width

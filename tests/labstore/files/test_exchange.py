@@ -19,7 +19,7 @@ from labstore.opening import open_source
 from labstore.recording.format import Block, Channel, Manifest, Origin, Status, Stream
 from labstore.recording.writer import RecordingWriter
 from labstore.roles import Role
-from procedures import evaluate
+from procedures.evaluation import evaluate
 from procedures.importing import import_test
 from sample_data import sample
 from tests.chase_logs import log, saved, sheet

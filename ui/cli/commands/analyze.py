@@ -22,22 +22,22 @@ def analyze(
     """Evaluate recordings or data files. Nothing is stored."""
     from procedures.document import as_document
     from procedures.evaluation import evaluate
-    from ui.cli.results import print_document, print_documents, print_evaluation
-    from ui.cli.terminal import say
+    from ui.cli.results import print_documents, print_evaluation
+    from ui.cli.terminal import print_json, say
 
     specification = judging.specification_from(spec)
     passed: list[bool] = []
 
     def evaluated(source: str) -> "Evaluation":
         evaluation = evaluate(source, procedure, setup, specification)
-        passed.append(evaluation.judgement is None or evaluation.judgement.passed)
+        passed.append(evaluation.passed is not False)
         return evaluation
 
     # No name holds an evaluation, so its samples go before the next source's come.
     if json and len(sources) > 1:
         print_documents(as_document(evaluated(source)) for source in sources)
     elif json:
-        print_document(as_document(evaluated(sources[0])))
+        print_json(as_document(evaluated(sources[0])))
     else:
         for source in sources:
             if passed:
