@@ -114,7 +114,14 @@ def _guides(chart: Chart, system: UnitSystem) -> list[dict[str, Any]]:
             x = float(shown([guide.x or 0.0], chart.x, system)[0])
             place = {"yref": "paper", "y0": 0, "y1": 1, "x0": x, "x1": x}
         font = {"size": 10, "color": palette.MUTED}
-        label = {"text": _plain(guide.label), "textposition": "end", "yanchor": "top", "font": font}
+        label: dict[str, Any] = {
+            "text": _plain(guide.label),
+            "textposition": "end",
+            "yanchor": "top",
+            "font": font,
+        }
+        if guide.y is None:
+            label |= {"textangle": 0, "xanchor": "left"}
         line = {"color": palette.MUTED, "width": 1, "dash": "dot"}
         shapes.append({"type": "line", "layer": "below", "line": line, "label": label, **place})
     return shapes

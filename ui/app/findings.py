@@ -21,6 +21,8 @@ def show_answer(evaluation: Evaluation) -> None:
     show.tiles(evaluation.findings.headline)
     conformance, sentence = evaluation.conformance, wording.conformance_sentence(evaluation)
     banners = [show.banner_html(_TONES.get(conformance, Tone.BAD), conformance.upper(), sentence)]
+    if evaluation.findings.passed is False:
+        banners.insert(0, show.banner_html(Tone.BAD, "FAIL", "The specimen does not meet its limits."))
     if evaluation.origin is Origin.SIMULATED:
         banners.append(show.banner_html(Tone.CAUTION, "SIMULATED", "Computed by a model, not measured."))
     st.html(f'<div class="fb-banners">{"".join(banners)}</div>')
@@ -41,8 +43,7 @@ def identity_of(evaluation: Evaluation) -> list[Fact]:
 def show_review(review: Review, key: str) -> None:
     if review.headline:
         show.tiles(review.headline)
-    for notice in review.notices:
-        show.banner(Tone[notice.tone.name], notice.word, notice.sentence)
+    show.banners(*(show.banner_html(Tone[n.tone.name], n.word, n.sentence) for n in review.notices))
     charts = [one for chapter in review.chapters for one in chapter.exhibits if isinstance(one, Chart)]
     show_exhibits([*review.lead, *charts], key)
     details = st.expander("Details and method", key=f"details-{key}", on_change="rerun")

@@ -12,11 +12,14 @@ import streamlit as st
 from labstore.catalogue.log import acting_as
 from labstore.errors import InputError
 from labstore.lab import load_lab
+from rig.remote.client import find_runs
 from ui import palette
 from ui.app import show, signing_in
+from ui.app.alerts import show_alerts
 from ui.app.places import PAGES
-from ui.app.stopping import show_early_ends, show_stop_buttons
+from ui.app.stopping import show_failed_stop, show_stop_buttons
 
+_ICON = Path(__file__).with_name("icon.svg")
 _COLOURS = ("ink", "muted", "rule", "panel", "accent", "good", "caution", "bad")
 
 
@@ -27,27 +30,36 @@ def _style() -> str:
 
 
 def show_app() -> None:
-    st.set_page_config(page_title="frictionbench", layout="wide")
+    st.set_page_config(page_title="frictionbench", page_icon=_ICON, layout="wide")
+    st.logo(_ICON)
     st.html(_style())
+    _guarded(_show_frame)
+
+
+def _show_frame() -> None:
     pages = {
-        name: st.Page(partial(_show_page, name), title=title, url_path=name, default=name == "bench")
+        name: st.Page(partial(_show_page, name), title=title, url_path=title.lower(), default=name == "bench")
         for name, title in PAGES.items()
     }
     st.session_state["pages"] = pages
     if not signing_in.is_admitted():
         st.navigation(list(pages.values()), position="hidden")
-        _guarded(signing_in.show_login_form)
+        signing_in.show_login_form()
         return
     page = st.navigation(list(pages.values()), position="top")
-    with suppress(InputError):  # the Lab page says what is wrong with the file, and Stop must work regardless
-        st.session_state["units"] = load_lab().units
+    running, person = find_runs(), signing_in.signed_in_name()
     with st.container(key="chrome"):
+        show_stop_buttons(running, person)
         signing_in.remember_session()
-        show_stop_buttons()
+    with suppress(InputError, OSError):  # the Lab page says what is wrong with the file
+        st.session_state["units"] = load_lab().units
     with st.container():
-        _guarded(show_early_ends)
-    with acting_as(signing_in.signed_in_name()):
+        show_failed_stop()
+    above_the_page = st.container()
+    with acting_as(person):
         page.run()
+    with above_the_page:  # only now is it settled which run the Bench page shows
+        show_alerts(running, watched=st.query_params.get("run") if page is pages["bench"] else None)
 
 
 def _show_page(name: str) -> None:

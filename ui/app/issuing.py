@@ -2,14 +2,17 @@
 
 import threading
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from io import BytesIO
 from typing import Any
 
 import pypdfium2
 import streamlit as st
 
-from ui.app import library, show
+from labstore.lab import load_lab
+from ui.app import library, show, uploads
 from ui.app.once import once, result_of
+from ui.app.show import Tone
 from ui.app.signing_in import signed_in_name
 from ui.reports.issuing.prepared import Issued, PreparedReport
 from ui.reports.issuing.request import ReportRequest
@@ -19,26 +22,21 @@ _LONGEST_PREVIEW = 24  # pages
 
 
 def show_issuing(kind: str, run_ids: Sequence[str], inputs: Mapping[str, Any] | None = None) -> None:
-    sources = [library.fingerprint(run_id) for run_id in run_ids]
-    only_samples = all(map(library.is_sample, run_ids))
+    recordings = [library.fingerprint(run_id) for run_id in run_ids]
+    request = ReportRequest([recording.folder for recording in recordings], kind, inputs=inputs or {})
+    if all(map(library.is_sample, run_ids)):
+        _show_demonstration(request)
+        return
     with st.container(horizontal=True, vertical_alignment="bottom"):
         operator = st.text_input("Tested by", placeholder="As recorded", key=f"tested by {kind}")
-        approver = approver_field(kind)
+        request = replace(request, operator=operator or None, approver=approver_field(kind))
         preview = st.button("Preview", key=f"preview {kind}")
-        issue = st.button(
-            "Make the sample's report" if only_samples else "Issue", type="primary", key=f"issue {kind}"
-        )
-    request = ReportRequest(
-        [folder for folder, _ in sources],
-        kind,
-        inputs=inputs or {},
-        operator=operator or None,
-        approver=approver,
-    )
-    finish = PreparedReport.demonstration if only_samples else PreparedReport.issue
-    show_outcome(
-        repr((request, sources, show.units())), request.prepare, finish, preview=preview, issue=issue
-    )
+        issue = st.button("Issue", type="primary", key=f"issue {kind}")
+    if not load_lab().name:
+        show.cautions(["The lab has no name yet, so the report will show none. Enter it on the Lab page."])
+    if report := draft_or_issue((request, recordings), request.prepare, preview=preview, issue=issue):
+        news = f"Report {report.number} is ready. It will never change: a correction is a revision."
+        _show_report(report, Tone.GOOD, news)
 
 
 def approver_field(key: str) -> str | None:
@@ -48,45 +46,54 @@ def approver_field(key: str) -> str | None:
     return st.text_input("Approved by", key=f"approver {key}") or None
 
 
-def show_outcome(
-    subject: str,
-    prepare: Callable[[], PreparedReport],
-    finish: Callable[[PreparedReport], Issued],
-    *,
-    preview: bool,
-    issue: bool,
-) -> None:
+def draft_or_issue(
+    asked: object, prepare: Callable[[], PreparedReport], *, preview: bool, issue: bool
+) -> Issued | None:
+    """Returns the report once it is issued. A draft is shown until what is `asked` for changes."""
+    subject = _subject(asked)
     with show.problems():
         if issue:
             with st.spinner("Issuing…"):
-                once("issue", subject, lambda: finish(prepare()))
-        if issued := result_of("issue", subject):
-            _show_report(
-                issued, f"Report {issued.number} is ready. It will never change: a correction is a revision."
-            )
-            return
-        if preview:
-            with st.spinner("Drawing the report…"):
-                st.session_state["draft"] = subject, prepare().draft()
-        drafted, draft = st.session_state.get("draft", (None, None))
-        if drafted == subject:
-            _show_report(draft, "")
+                once("issue", subject, lambda: prepare().issue())
+        issued: Issued | None = result_of("issue", subject)
+        if issued:
+            return issued
+        if draft := _kept(subject, lambda: prepare().draft(), wanted=preview):
+            _show_report(draft, Tone.PLAIN, "This is a draft. It has no number, and nothing is stored.")
         else:
             show.caption("A preview is stamped DRAFT and stores nothing. An issued report stays on record.")
+    return None
 
 
-def _show_report(report: Issued, news: str) -> None:
+def _show_demonstration(request: ReportRequest) -> None:
+    wanted = st.button("Make the sample's report", type="primary")
+    if report := _kept(_subject(request), lambda: request.prepare().demonstration(), wanted=wanted):
+        _show_report(report, Tone.GOOD, "Here it is. A sample's report stays out of the lab's records.")
+
+
+def _subject(asked: object) -> str:
+    """A report also prints the lab's identity, and in its units."""
+    return repr((asked, load_lab()))
+
+
+def _kept(subject: str, draw: Callable[[], Issued], *, wanted: bool) -> Issued | None:
+    """A report that is stored nowhere else, for as long as its subject stays the same."""
+    if wanted:
+        with st.spinner("Drawing the report…"):
+            st.session_state["draft"] = {subject: draw()}
+    drafts: dict[str, Issued] = st.session_state.get("draft", {})
+    return drafts.get(subject)
+
+
+def _show_report(report: Issued, tone: Tone, news: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        if news:
-            show.success(news)
-        else:
-            show.hint("This is a draft. It has no number, and nothing is stored.")
-        download_pdf(report.number, report.pdf, primary=bool(news))
+        show.banner(tone, "", news)
+        download_pdf(report.number, report.pdf, primary=tone is Tone.GOOD)
     show_pages(report.pdf)
 
 
 def download_pdf(name: str, pdf: bytes, *, primary: bool = True) -> None:
-    file_name = f"{library.plain_file_name(name)}.pdf"
+    file_name = f"{uploads.plain_file_name(name)}.pdf"
     st.download_button(
         "Download the PDF",
         pdf,

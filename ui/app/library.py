@@ -1,27 +1,28 @@
 """What the app may open. The browser only ever names one of these; it never gives a path."""
 
-import hashlib
-import re
-import shutil
-import time
+from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import streamlit as st
 
+from labstore.catalogue.locating import run_folder
 from labstore.catalogue.runs import RunFilter, find_run, search_runs
 from labstore.catalogue.tables import Run
 from labstore.errors import InputError
-from labstore.files import write_whole
 from labstore.home import home
 from labstore.opening import open_source
+from labstore.recording.format import Origin, Status
 from labstore.source import Source
 from procedures.evaluation import Evaluation, evaluate
-from rig.remote.client import find_runs
+from rig.loading import SIMULATED_PREFIX, load_rig
 from rig.sim.machines import MACHINES
 from sample_data import SAMPLES, sample
+from ui.app import show
 
 SAMPLE_PREFIX = "sample:"
-_UPLOADS_KEPT = 24 * 3600  # s; an import keeps its own copy
+HOW_TO_CHOOSE = "Choose, or type a part of a name"
+_MOST_OFFERED = 500  # runs in a list to choose from
 
 
 def files_in(folder: str, ending: str) -> dict[str, Path]:
@@ -29,30 +30,22 @@ def files_in(folder: str, ending: str) -> dict[str, Path]:
     return {path.name: path for path in sorted((home() / folder).glob(f"*{ending}")) if path.is_file()}
 
 
-def rigs() -> dict[str, str]:
-    """Each rig as the operator knows it, and as `run --rig` takes it."""
-    own = {name: str(path) for name, path in files_in("rigs", ".toml").items()}
-    return own | {f"sim:{machine}": f"sim:{machine}" for machine in MACHINES}
+@cache
+def _simulated_name(rig: str) -> str:
+    return load_rig(rig).spec.name
 
 
-def plain_file_name(name: str) -> str:
-    """
-    >>> plain_file_name("../Lot 4: a.csv")
-    '_Lot 4_ a.csv'
-    """
-    return re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name).strip(". ")[-100:] or "file"
+def rig_field(key: str) -> str:
+    """The chosen rig as `run --rig` takes it."""
+    offered = {str(path): name for name, path in files_in("rigs", ".toml").items()}
+    offered |= {rig: _simulated_name(rig) for rig in (SIMULATED_PREFIX + machine for machine in MACHINES)}
+    return st.selectbox("Rig", offered, format_func=offered.__getitem__, key=key, persist_state="session")
 
 
-def keep_upload(name: str, content: bytes) -> Path:
-    uploads = home() / "uploads"
-    for old in uploads.glob("*"):
-        if time.time() - old.stat().st_mtime > _UPLOADS_KEPT:
-            shutil.rmtree(old, ignore_errors=True)
-    path = uploads / hashlib.sha256(content).hexdigest()[:16] / plain_file_name(name)
-    if not path.exists():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_whole(path, content)
-    return path
+def setup_field(title: str, placeholder: str, key: str) -> Path | None:
+    offered = files_in("setups", ".toml")
+    name = st.selectbox(title, offered, index=None, placeholder=placeholder, key=key)
+    return offered[name] if name else None
 
 
 def is_sample(run_id: str) -> bool:
@@ -68,53 +61,60 @@ def samples() -> dict[str, str]:
 def folder_of(run_id: str) -> Path:
     if run_id in samples():
         return sample(run_id.removeprefix(SAMPLE_PREFIX))
-    # A run that has only just ended is not in the catalogue yet.
-    if recent := next((run for run in find_runs(ended=True) if run.run_id == run_id), None):
-        return Path(recent.state()["recording"])
+    if folder := run_folder(run_id):
+        return folder
     if run := find_run(run_id):
-        return run.folder
+        raise InputError(
+            f"The recording of {run_id} is not at {run.folder}. Restore it, or mount its folder."
+        )
     raise InputError(f'There is no run "{run_id}". Choose one on the Runs page.')
 
 
 def name_of(run: Run) -> str:
-    parts = (f"{run.started.astimezone():%Y-%m-%d %H:%M}", run.procedure, run.specimen, run.lot, run.id[-6:])
-    return " · ".join(part for part in parts if part) + (" (simulated)" if run.origin == "simulated" else "")
+    parts = (show.moment(run.started), run.procedure, run.specimen, run.lot, run.id[-6:])
+    remarks = [run.status] if run.status != Status.COMPLETE else []
+    remarks += [run.origin] if run.origin == Origin.SIMULATED else []
+    return " · ".join(filter(None, parts)) + "".join(f" ({remark})" for remark in remarks)
 
 
 def choices(procedure: str | None = None, including: str | None = None) -> dict[str, str]:
-    """The newest runs by id, and then the samples, each with the words to choose it by."""
-    runs = list(search_runs(RunFilter(procedure=procedure), size=500).rows)
+    """The newest runs that have ended, and then the samples, by id, each with the words to choose it by."""
+    runs = list(search_runs(RunFilter(procedure=procedure), size=_MOST_OFFERED).rows)
     if including and all(run.id != including for run in runs) and (wanted := find_run(including)):
         runs.insert(0, wanted)
-    offered = {run.id: name_of(run) for run in runs}
+    offered = {run.id: name_of(run) for run in runs if run.status != Status.RUNNING}
     for run_id, description in samples().items():
         if procedure in (None, SAMPLES[run_id.removeprefix(SAMPLE_PREFIX)].procedure):
             offered[run_id] = f"Sample: {description} (simulated)"
     return offered
 
 
+class Fingerprint(NamedTuple):
+    """Changes whenever one of the recording's files does, so that nothing stale is shown."""
+
+    folder: str
+    sizes_and_times: tuple[tuple[int, int], ...]
+
+
+def fingerprint(run_id: str) -> Fingerprint:
+    folder = folder_of(run_id)
+    files = (path.stat() for path in sorted(folder.rglob("*")))
+    return Fingerprint(str(folder), tuple((file.st_size, file.st_mtime_ns) for file in files))
+
+
 def evaluation_of(run_id: str) -> Evaluation:
-    return _evaluated(*fingerprint(run_id))
+    return _evaluated(fingerprint(run_id))
 
 
 def source_of(run_id: str) -> Source:
-    return _opened(*fingerprint(run_id))
-
-
-def fingerprint(run_id: str) -> tuple[str, tuple[tuple[int, int], ...]]:
-    """Changes whenever one of the recording's files does, so that nothing stale is shown."""
-    folder = folder_of(run_id)
-    if not folder.is_dir():
-        raise InputError(f"The recording of {run_id} is not at {folder}. Restore it, or mount its folder.")
-    files = (path.stat() for path in sorted(folder.rglob("*")))
-    return str(folder), tuple((file.st_size, file.st_mtime_ns) for file in files)
+    return _opened(fingerprint(run_id))
 
 
 @st.cache_resource(max_entries=64, show_spinner="Evaluating…")
-def _evaluated(folder: str, files: object) -> Evaluation:
-    return evaluate(folder).without_samples()
+def _evaluated(recording: Fingerprint) -> Evaluation:
+    return evaluate(recording.folder).without_samples()
 
 
 @st.cache_resource(max_entries=4, show_spinner=False)
-def _opened(folder: str, files: object) -> Source:
-    return open_source(folder)
+def _opened(recording: Fingerprint) -> Source:
+    return open_source(recording.folder)

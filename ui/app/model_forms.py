@@ -25,12 +25,10 @@ def typed_form(types: Mapping[str, type[Model]], given: Mapping[str, Any], key: 
 
 def model_form(model: type[Model], given: Mapping[str, Any], key: str) -> dict[str, Any]:
     """The table as a design file would have it. The keys in use come first. An empty field is left out."""
-    table, columns = {}, st.columns(2, vertical_alignment="bottom")
+    table = {}
     ordered = sorted(entries(model).values(), key=lambda entry: not (entry.required or entry.name in given))
-    for place, entry in enumerate(ordered):
-        if place and place % 2 == 0:
-            columns = st.columns(2, vertical_alignment="bottom")
-        with columns[place % 2]:
+    for entry, cell in zip(ordered, show.cells(2), strict=False):
+        with cell:
             value = _field(entry, given.get(entry.name), f"{key} {entry.name}")
         if value not in (None, "", []):
             table[entry.name] = value

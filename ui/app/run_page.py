@@ -1,28 +1,25 @@
 """One test: its answer first, and then all that lies behind it."""
 
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import streamlit as st
 
 from labstore.errors import InputError
-from labstore.exhibits import Fact, Scale, Table
+from labstore.exhibits import Fact
 from labstore.exporters.samples import export_samples
 from labstore.recording.format import Status
-from labstore.source import Source
-from labstore.units import format_duration
 from procedures.evaluation import Evaluation
 from procedures.result_tables import export_results
 from ui import wording
-from ui.app import library, show, traces
+from ui.app import library, show, traces, uploads
+from ui.app.events import show_events
 from ui.app.exhibits import show_chart, show_exhibits, show_table
 from ui.app.findings import identity_of, show_answer
 from ui.app.places import go_to
 from ui.app.tabs import show_tabs
-
-_MOST_EVENTS = 2000
 
 
 def show_run_page(run_id: str) -> None:
@@ -38,7 +35,7 @@ def show_run_page(run_id: str) -> None:
         show.heading("Run", run_id)
         show.problem(f"It cannot be evaluated. {error}")
         traces.show_zoomable(source, run_id)
-        _show_events(source)
+        show_events(source)
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         show.heading(evaluation.plan.procedure.title, source.setup.specimen.name or run_id)
@@ -50,7 +47,7 @@ def show_run_page(run_id: str) -> None:
         "One application": partial(traces.show_application, source, evaluation, run_id),
         "Raw traces": partial(traces.show_zoomable, source, run_id),
         f"Deviations ({len(evaluation.deviations)})": partial(_show_audit, evaluation),
-        "Events": partial(_show_events, source),
+        "Events": partial(show_events, source),
         "Method": partial(_show_method, evaluation),
     }
     if not traces.applications_of(evaluation):
@@ -63,7 +60,7 @@ def _actions(run_id: str, evaluation: Evaluation) -> None:
         go_to("reports", run=run_id)
     if st.button("Replay"):
         go_to("bench", replay=run_id)
-    name = library.plain_file_name(run_id)
+    name = uploads.plain_file_name(run_id)
     with st.popover("Export"):
         exports: dict[str, tuple[str, Callable[[Path], object]]] = {
             "Results for Excel": (f"{name}-results.xlsx", partial(export_results, evaluation)),
@@ -107,6 +104,7 @@ def _show_chapter(evaluation: Evaluation, run_id: str) -> None:
         default=0,
         required=True,
         label_visibility="collapsed",
+        wrap=True,
         key=f"chapter {run_id}",
     )
     show_exhibits(chapters[place].exhibits, f"chapter {place}")
@@ -117,16 +115,6 @@ def _show_audit(evaluation: Evaluation) -> None:
         show_table(wording.deviation_table(evaluation), titled=False)
     else:
         show.text(wording.conformance_sentence(evaluation))
-
-
-def _show_events(source: Source) -> None:
-    def details(told: Mapping[str, object]) -> str:
-        return ", ".join(f"{key}: {value}" for key, value in told.items() if value not in (None, "", []))
-
-    events = source.events[-_MOST_EVENTS:]
-    rows = [[format_duration(event.time), event.kind, details(event.details)] for event in events]
-    caption = f"The last {len(events)} of {len(source.events)}." if len(events) < len(source.events) else ""
-    show_table(Table("", [Scale("Time"), Scale("Event"), Scale("Details")], rows, caption))
 
 
 def _show_method(evaluation: Evaluation) -> None:

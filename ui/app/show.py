@@ -4,14 +4,20 @@ user's words is shown through these functions, which escape it."""
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 from enum import Enum
 from html import escape
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from labstore.errors import InputError
 from labstore.exhibits import Fact, Phrase, text_of
-from labstore.kinds import UnitSystem
+from labstore.kinds import LENGTH, MASS, UnitSystem
+from labstore.units import Quantity
+from ui.app.uploads import without_folder
+
+REFRESH = 1.0  # s between the updates of whatever is live
 
 
 class Tone(Enum):
@@ -26,6 +32,17 @@ class Tone(Enum):
 def units() -> UnitSystem:
     system: UnitSystem = st.session_state.get("units", UnitSystem.SI)
     return system
+
+
+def moment(when: datetime) -> str:
+    return f"{when.astimezone():%Y-%m-%d %H:%M}"
+
+
+def measurement(name: str, values: Sequence[float], unit: str) -> str:
+    """`values` are in the SI `unit` in which they are stored."""
+    kind = next((kind for kind in (LENGTH, MASS) if kind.unit == unit), None)
+    texts = (Quantity(value, kind).text(units()) if kind else f"{value:g} {unit}" for value in values)
+    return f"{name.replace('_', ' ')}: {', '.join(texts)}"
 
 
 def escaped(phrase: Phrase | None) -> str:
@@ -72,9 +89,14 @@ def hint(message: Phrase) -> None:
     banner(Tone.PLAIN, "", message)
 
 
+def banners(*each_html: str) -> None:
+    """As one element, so that they stand close together."""
+    if each_html:
+        st.html("".join(each_html))
+
+
 def cautions(messages: Sequence[Phrase]) -> None:
-    if messages:
-        st.html("".join(banner_html(Tone.CAUTION, "", message) for message in messages))
+    banners(*(banner_html(Tone.CAUTION, "", message) for message in messages))
 
 
 def tiles_html(facts: Sequence[Fact]) -> str:
@@ -99,6 +121,12 @@ def facts(listed: Sequence[Fact]) -> None:
     st.html(f'<table class="fb-facts">{rows}</table>')
 
 
+def cells(across: int) -> Iterator[DeltaGenerator]:
+    """Places for a form's fields, row by row, which is the order in which Tab passes through them."""
+    while True:
+        yield from st.columns(across, vertical_alignment="bottom")
+
+
 def label(words: str) -> str:
     r"""For a widget's label or option, which is Markdown.
 
@@ -114,7 +142,7 @@ def problems() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        problem(str(error))
+        problem(without_folder(str(error)))
     except OSError as error:
         problem(
             f"{error.filename or 'A file'}: {error.strerror or error}. Check the data folder and try again."

@@ -37,7 +37,9 @@ def show_specifications() -> None:
         )
     with editing, st.form(f"specification {name}", border=False):
         title = f"Version {stored[name].version} (TOML)" if name else "New specification (TOML)"
-        text = st.text_area(title, stored[name].text if name else _TEMPLATE, height=330)
+        text = st.text_area(
+            title, stored[name].text if name else _TEMPLATE, height=330, key=f"specification-text {name}"
+        )
         if st.form_submit_button("Check and store", type="primary"):
             with show.problems():
                 kept = store_specification(parse_specification(text, "the specification").name, text)

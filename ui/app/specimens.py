@@ -1,25 +1,46 @@
 """The fields that name a specimen."""
 
+from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
 
 import streamlit as st
 
-from labstore.catalogue.specimens import list_lots, list_materials, list_specimens
+from labstore.catalogue.specimens import list_specimens
 from labstore.errors import InputError
+
+_TITLES = {"name": "Specimen", "material": "Material", "lot": "Lot"}
+_MOST_OFFERED = 300
 
 
 def specimen_fields(key: str) -> dict[str, str]:
-    """A setup's `[specimen]`. Known names are offered, and new ones may be typed."""
-    known: dict[str, list[str]] = {"name": [], "material": [], "lot": []}
+    """A setup's `[specimen]`: typed, or filled in from an earlier specimen.
+
+    These are plain text fields. A list that takes new options drops what was typed unless Enter follows.
+    """
+    known: dict[str, dict[str, str]] = {}
     with suppress(InputError):  # a database that is down must not keep a test from starting
-        known["name"] = [specimen.name for specimen in list_specimens(size=300).rows]
-        known["material"] = [material.name for material in list_materials()]
-        known["lot"] = [lot.name for lot in list_lots()]
-    chosen = {}
-    for column, (field, names) in zip(st.columns(3), known.items(), strict=True):
-        title = "Specimen" if field == "name" else field.capitalize()
-        options = list(dict.fromkeys(names))
-        look: dict[str, Any] = {"placeholder": "Type or choose", "key": f"{key} {field}"}
-        chosen[field] = column.selectbox(title, options, index=None, accept_new_options=True, **look)
-    return {field: name for field, name in chosen.items() if name}
+        for specimen in list_specimens(size=_MOST_OFFERED).rows:
+            fields = {field: getattr(specimen, field) or "" for field in _TITLES}
+            known[" · ".join(filter(None, fields.values()))] = fields
+    typed = {
+        field: column.text_input(title, key=f"{key} {field}", autocomplete="off").strip()
+        for column, (field, title) in zip(st.columns(len(_TITLES)), _TITLES.items(), strict=True)
+    }
+    if known:
+        st.selectbox(
+            "Fill in from an earlier specimen",
+            known,
+            index=None,
+            placeholder="Or fill these in from an earlier specimen",
+            label_visibility="collapsed",
+            key=f"{key} known",
+            on_change=_fill_in,
+            args=(key, known),
+        )
+    return {field: text for field, text in typed.items() if text}
+
+
+def _fill_in(key: str, known: Mapping[str, Mapping[str, str]]) -> None:
+    for field, text in known.get(st.session_state[f"{key} known"], {}).items():
+        st.session_state[f"{key} {field}"] = text
+    st.session_state[f"{key} known"] = None

@@ -22,12 +22,12 @@ _WHOLE = (-math.inf, math.inf)
 _MOST_POINTS = 2000
 
 
-def _charts(source: Source, start: float, end: float) -> list[Chart]:
+def _charts(source: Source, roles: Sequence[Role], start: float, end: float) -> list[Chart]:
     recorded = (
         {c.role for stream in source.manifest.streams for c in stream.channels} if source.manifest else _ROLES
     )
     charts: list[Chart] = []
-    for role in _ROLES:
+    for role in roles:
         if role in recorded and (trace := source.trace(role, start, end, _MOST_POINTS)) and len(trace.time):
             name = role.label.capitalize()
             series = Series("", trace.time, trace.values, colour=len(charts))
@@ -46,7 +46,7 @@ def show_zoomable(source: Source, run_id: str) -> None:
             del st.session_state[key]
             st.rerun()
     with show.problems():
-        charts = _charts(source, *window)
+        charts = _charts(source, _ROLES, *window)
         if not charts:
             show.hint("There are no samples here. A log sheet has none; otherwise show the whole test.")
         for chart in charts:
@@ -76,18 +76,17 @@ def show_application(source: Source, evaluation: Evaluation, run_id: str) -> Non
     choosing, plots = st.columns([1, 3], gap="large")
     with choosing:
         with st.container(horizontal=True):
-            name = st.selectbox("Kind", lists, format_func=lambda name: name.replace("_", " "))
+            name = next(iter(lists))
+            if len(lists) > 1:
+                name = st.selectbox("Kind", lists, format_func=lambda name: name.replace("_", " "))
             count = len(lists[name])
             number = st.number_input(f"Number, of {count}", 1, count, key=f"application {run_id} {name}")
         row = lists[name][number - 1]
-        show.facts([_fact(key, value) for key, value in row.items()])
+        show.facts([_fact(key, value) for key, value in row.items() if key != "number"])
     margin = 0.15 * (row["end_s"] - row["start_s"])
     columns = plots.columns(2)
-    charts = [
-        chart
-        for chart in _charts(source, row["start_s"] - margin, row["end_s"] + margin)
-        if "Ambient" not in chart.title
-    ]
+    roles = [role for role in _ROLES if role is not Role.AMBIENT_TEMPERATURE]
+    charts = _charts(source, roles, row["start_s"] - margin, row["end_s"] + margin)
     for place, chart in enumerate(charts):
         with columns[place % 2]:
             show_chart(chart, f"application {chart.title} {name} {number}", height=215)

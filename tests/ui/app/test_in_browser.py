@@ -1,5 +1,6 @@
 """The app as an operator meets it, in Chromium."""
 
+import re
 from contextlib import closing
 from http.client import HTTPConnection
 
@@ -62,9 +63,11 @@ def test_start_reload_answer_finish_and_issue(tab, home):
     (home / "procedures" / "short.py").write_text(SCRIPT)
     tab.open().choose("Procedure", "short.py")
     tab.fill("Operator", MARKUP)
+    tab.page.get_by_role("textbox", name="Specimen").fill("Pad 7")  # and neither Enter nor Tab
     tab.button("Start the test").dblclick()
     tab.sees("Hands clear")
-    tab.open()
+    tab.open("models").sees("is waiting: Weigh it")
+    tab.click("Show it")
     tab.fill("The value", "7.5")
     tab.page.wait_for_timeout(1000 * DOUBLE_CLICK)
     tab.click("Hands clear")
@@ -74,6 +77,7 @@ def test_start_reload_answer_finish_and_issue(tab, home):
     tab.sees("Every step ran")
     (run,) = find_runs(ended=True)
     assert open_source(run.run_id).measured("mass", MASS) == [0.0075]
+    assert open_source(run.run_id).setup.specimen.name == "Pad 7"
 
     tab.click("Open the results")
     tab.sees(MARKUP)
@@ -82,7 +86,12 @@ def test_start_reload_answer_finish_and_issue(tab, home):
     pdf = tab.download("Download the PDF")
     (issued,) = list_reports().rows
     assert issued.report.number in first_page(pdf)
-    assert call("verify", pdf).status == 0
+
+    tab.switch_to("Verify")
+    tab.upload({"name": "report.pdf", "mimeType": "application/pdf", "buffer": pdf.read_bytes()})
+    tab.sees("The results recompute")
+    tab.upload({"name": "changed.pdf", "mimeType": "application/pdf", "buffer": pdf.read_bytes() + b"%"})
+    tab.sees("The PDF was changed")
 
 
 def test_a_run_outlives_the_app_and_stops_from_any_page(tab, server):
@@ -116,6 +125,8 @@ def test_a_run_outlives_the_app_and_stops_from_any_page(tab, server):
     expect(tab.button("STOP")).to_be_in_viewport()
     tab.click("STOP")
     tab.sees("ABORTED")
+    tab.click("Dismiss")
+    expect(tab.page.get_by_text("ABORTED")).to_be_hidden()
     state = run.wait(90)
     assert Recording(open_source(run.run_id).path).status == state["status"] == "aborted"
     assert len(find_runs(ended=True)) == 1
@@ -126,14 +137,14 @@ def test_importing_a_file_with_decimal_commas_and_saving_its_mapping(tab, home, 
     table.to_csv(
         tmp_path / "Prüfung.csv", sep=";", decimal=",", index=False, encoding="cp1252", float_format="%.2f"
     )
-    tab.open("importing").upload(tmp_path / "Prüfung.csv")
-    tab.choose("Test", "J661")
-    tab.sees("no column for normal_force")
+    tab.open("import").upload(tmp_path / "Prüfung.csv")
+    tab.choose("Procedure", "J661")
+    tab.sees(re.compile("^Prüfung.csv: no column for normal_force"))
     tab.choose("Meaning of Kanal 3", "load")
     tab.sees("has no unit")
     tab.fill("Unit of Kanal 3", "lbf")
     tab.sees("CONFORMING")
-    tab.fill("Save this mapping as", "../old machine")
+    tab.fill("Save all this", "../old machine")
     tab.click("Save")
     tab.sees("Saved.")
     tab.click("Import it")
@@ -172,4 +183,4 @@ def test_with_a_login_nothing_shows_without_it_and_it_survives_a_reload(tab, ser
         lambda: any(cookie["name"] == "frictionbench_session" for cookie in tab.page.context.cookies())
     )
     tab.open("lab").click("Sign out")
-    tab.sees("Sign in")
+    expect(tab.button("Sign in")).to_be_visible()

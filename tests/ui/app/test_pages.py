@@ -1,6 +1,7 @@
 """Every page, empty and full, run by Streamlit's own test harness."""
 
 import re
+from datetime import timedelta
 from html import unescape
 
 import numpy as np
@@ -14,7 +15,9 @@ from labstore.errors import InputError
 from labstore.exhibits import Chart, Scale, Series
 from labstore.kinds import RATIO, TEMPERATURE, UnitSystem
 from labstore.lab import load_lab
+from labstore.opening import open_source
 from labstore.recording.reader import Recording
+from procedures.calibration.in_force import today
 from procedures.importing import import_test
 from procedures.j661.code import HOT_POINTS, NORMAL_POINTS
 from procedures.registry import built_in_names
@@ -24,7 +27,7 @@ from sample_data import SAMPLES, sample
 from tests.chase_logs import saved, sheet, true_mu
 from ui.app.bench.strip_charts import svg_of
 from ui.app.charts import figure_of
-from ui.app.logins import add_login, is_right_password
+from ui.app.logins import LOGIN_REQUIRED, add_login, is_right_password
 from ui.app.places import PAGES
 from ui.app.server import Https, server_options
 
@@ -36,6 +39,12 @@ def page(name, state=(), **query):
     app.query_params.update(query)
     for key, value in dict(state).items():
         app.session_state[key] = value
+    return app.run()
+
+
+def on_tab(app, key, tab):
+    """The harness forgets which tab is open."""
+    app.session_state[key] = tab
     return app.run()
 
 
@@ -101,35 +110,91 @@ def test_runs_are_found_by_search(lot):
     assert re.findall(r"\bS\d\b", words(app)) == ["S3"]
 
 
-def test_a_typed_log_sheet_gives_its_code():
+def test_an_earlier_specimen_fills_in_its_material_and_lot(lot):
+    app = page("bench")
+    app.selectbox(key="bench known").select("S3 · M · L").run()
+    assert [app.text_input(key=f"bench {field}").value for field in ("name", "material", "lot")] == [
+        "S3",
+        "M",
+        "L",
+    ]
+
+
+def test_a_typed_log_sheet_gives_its_code_and_leaves_the_next_sheet_empty(monkeypatch):
+    monkeypatch.setattr("ui.app.importing.log_sheet.go_to", lambda *_, **__: None)
+    tab = "import", "Type a J661 log sheet"
     typed = {
-        f"{section_title(section)} at {point} °F": "0,35" for section, point in NORMAL_POINTS + HOT_POINTS
+        f"{section_title(section)} at {point} °F 0": "0,35" for section, point in NORMAL_POINTS + HOT_POINTS
     }
-    assert "Friction code EE" in words(page("importing", {"import": "Type a J661 log sheet", **typed}))
+    app = page("importing", dict([tab]) | typed)
+    assert "Friction code EE" in words(app)
+    widget(app.button, "Import it").click()
+    on_tab(on_tab(app, *tab), *tab)
+    assert len(search_runs().rows) == 1
+    assert {field.value for field in app.text_input} == {""}
 
 
-def test_five_tests_qualify_and_their_report_is_issued_revised_and_verified(lot):
-    app = page("reports", {"reports": "Five-test qualification"})
-    app.multiselect[0].set_value(lot)
-    app.session_state["reports"] = "Five-test qualification"
-    assert "PASS" in words(app.run())
+@pytest.mark.parametrize("slip", ["35", "nan", "-0.3"])
+def test_a_slip_in_a_log_sheet_shows_at_once(slip):
+    app = page("importing", {"import": "Type a J661 log sheet", "First fade at 200 °F 0": slip})
+    assert f'"{slip}" is no µ' in words(app)
+
+
+def test_a_saved_setup_keeps_its_specimen_and_says_where_it_does_not_fit(home):
+    (home / "setups").mkdir()
+    (home / "setups" / "old.toml").write_text(
+        'procedure = "drag"\n[channels]\ntemperature = "T1"\n[specimen]\ncustomer = "Acme"\n'
+    )
+    app = page("importing")
+    app.selectbox(key="import setup").select("old.toml")
+    app.file_uploader[0].set_value(("log.csv", b"mu\n" + b"0.3\n0.31\n-1\n" * 20, "text/csv"))
+    assert "column for temperature is not in this file" in words(app.run())
+    widget(app.text_input, "Rate, if it has no time").set_value("10 Hz")
+    widget(app.text_input, "What it writes for no value").set_value("-1")
+    app.text_input(key="import name").set_value("Pin 1")
+    assert "0.305" in words(app.run())
+    widget(app.button, "Import it").click().run()
+    specimen = open_source(search_runs().rows[0].id).setup.specimen
+    assert (specimen.name, specimen.customer) == ("Pin 1", "Acme")
+
+
+def test_five_tests_qualify_and_their_report_is_issued_revised_and_verified(lot, monkeypatch):
+    opened = {}
+    monkeypatch.setattr("ui.app.screens.reports.go_to", lambda _, **query: opened.update(query))
+    app = page("reports", {"reports": "Five-test qualification", "five tests": lot})
+    assert "PASS" in words(app)
     app.button(key="issue qualification").click()
-    app.session_state["reports"] = "Five-test qualification"
-    assert "is ready" in words(app.run())
+    assert "is ready" in words(on_tab(app, "reports", "Five-test qualification"))
     number = list_reports().rows[0].report.number
 
     app = page("reports", {f"report {number}": "Revise"}, report=number)
+    assert widget(app.button, "Issue the revision").disabled
     widget(app.text_input, "Why it is revised").set_value("The approver was missing.")
-    widget(app.button, "Issue the revision").click()
-    app.session_state[f"report {number}"] = "Revise"
-    assert "is ready" in words(app.run())
-    shown = words(page("reports", {f"report {number}": "Verify"}, report=number))
-    assert "SUPERSEDED" in shown
+    widget(on_tab(app, f"report {number}", "Revise").button, "Issue the revision").click()
+    on_tab(app, f"report {number}", "Revise")
+    assert opened == {"report": f"{number}-R1"}
+    app = page("reports", {f"report {number}": "Verify"}, report=number)
+    assert f"superseded ! SUPERSEDED Use {number}-R1" in words(app)
+    assert "Revise" not in [tab.label for tab in app.tabs]
 
 
-def test_lots_are_compared_and_charted(lot):
-    assert "S4" in words(page("compare", {"runs comparison": lot}))
-    assert "Normal µ" in words(page("compare", {"compare": "Control charts", "material trend": ["M"]}))
+def test_lots_are_compared_and_charted_one_procedure_at_a_time(lot, tmp_path):
+    assert "S4" in words(page("compare", {"run comparison": lot}))
+    for name, heading in (("pin.csv", "mu"), ("no_result.csv", "Temperature [degC]")):
+        (tmp_path / name).write_text(f"Time [s],{heading}\n0,0.3\n1,0.31\n2,0.3\n")
+        import_test(tmp_path / name, {"specimen": {"material": "M"}}, procedure="drag")
+    chosen = {"compare": "Control charts", "material trend": ["M"], "procedure trend": "j661"}
+    shown = words(page("compare", chosen))
+    assert "Normal µ" in shown
+    assert "have no result, and are left out" in shown
+
+
+def test_a_specimen_with_a_faulty_measurement_is_not_half_saved():
+    app = page("lab", {"lab": "Specimens"})
+    widget(app.text_input, "Name").set_value("Pad 7")
+    widget(app.text_input, "Values with units").set_value("6.1")
+    widget(app.button, "Save").click()
+    assert re.search("no specimens yet.*has no unit", words(on_tab(app, "lab", "Specimens")))
 
 
 def test_every_example_design_survives_its_form():
@@ -148,16 +213,16 @@ def test_the_labs_identity_is_saved():
 
 
 def test_a_calibration_is_fitted_and_stored():
-    tab = {"lab": "New calibration"}
-    app = page("lab", tab)
+    tab = "lab", "New calibration"
+    app = page("lab", dict([tab]))
+    widget(app.date_input, "Calibrated on").set_value(today())
+    widget(app.date_input, "Due on").set_value(today() + timedelta(days=365))
     widget(app.selectbox, "Input").set_value("normal_force")
     for label, text in (("Sensor", "Cell 1"), ("Certificate", "C-1"), ("Uncertainty, of reading", "0.2 %")):
         widget(app.text_input, label).set_value(text)
     app.text_area[0].set_value("0 N; 0 N\n400 N; 404 N\n800 N; 808 N")
-    app.session_state["lab"] = tab["lab"]
-    widget(app.run().button, "Store this calibration").click()
-    app.session_state["lab"] = tab["lab"]
-    assert "Stored" in words(app.run())
+    widget(on_tab(app, *tab).button, "Store this calibration").click()
+    assert "Stored" in words(on_tab(app, *tab))
     assert calibrations_in_force()[0].coefficients == pytest.approx([0, 1 / 1.01], abs=1e-9)
     assert "Cell 1" in words(page("lab", {"lab": "Sensors and calibrations"}))
 
@@ -196,6 +261,14 @@ def test_a_file_that_is_no_certificate_is_refused(tmp_path):
     (path := tmp_path / "server.pem").write_text("Not yet")
     with pytest.raises(InputError, match="not a certificate and its key"):
         server_options("127.0.0.1", 8501, Https(path, path))
+
+
+def test_damaged_logins_admit_nobody_and_say_so(home, monkeypatch):
+    monkeypatch.setenv(LOGIN_REQUIRED, "1")
+    (home / "logins.json").write_text('{"day shift": 1}')
+    app = AppTest.from_string("from ui.app.frame import show_app\nshow_app()", default_timeout=120).run()
+    widget(app.button, "Sign in").click()
+    assert "the file is damaged" in words(app.run())
 
 
 def test_it_is_not_served_on_a_network_without_a_login(home):

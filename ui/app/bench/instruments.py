@@ -16,15 +16,15 @@ from rig.remote.protocol import Document
 from ui.app import show
 from ui.app.bench.strip_charts import svg_of
 
-REFRESH = 1.0  # s
 Columns = Mapping[str, Floats | Sequence[float]]
 
 _MU = Scale("µ", RATIO, span=(0.0, 0.2))
 _TIME = Scale("Time", TIME)
 _TEMPERATURE = Scale("Temperature", TEMPERATURE, span=(90.0, 110.0))
+_PRESSING = (Role.NORMAL_FORCE, Role.PRESSURE, Role.TORQUE)
 _STALE = (
     '<div class="fb-stale" role="alert"><b>STALE: nothing here is live</b>'
-    "The test may still be running.<br>Reload, or start the app again.</div>"
+    "A test may still be running.<br>Reload, or start the app again.</div>"
 )
 
 
@@ -45,42 +45,47 @@ def readouts_html(state: Document, *, live: bool) -> str:
     section = show.escaped(section_title(state["section"] or ""))
     return (
         f'<div class="fb-live" id="live-{secrets.token_hex(4)}">'
-        f'<p class="fb-text"><b>{section} {state["progress"]:.0%}</b> &ensp;{show.escaped(state["step"])}</p>'
+        f'<p class="fb-text fb-step"><b>{section}</b><span>{show.escaped(state["step"])}</span>'
+        f"<b>{state['progress']:.0%} of the test</b></p>"
         f'<div class="fb-progress"><div style="width: {state["progress"]:.1%}"></div></div>'
         f"{show.tiles_html(facts)}{_STALE if live else ''}</div>"
     )
 
 
-def charts_of(recent: Columns, whole: Columns) -> list[Chart]:
-    def against_time(title: str, columns: Columns, role: Role | None, colour: int) -> Chart:
-        time = columns["time"]
-        series = [
-            Series("µ", time, columns.get("mu", []), Style.POINTS if columns is whole else Style.LINE, 0)
-        ]
-        if role is None:
-            return Chart(title, _TIME, _MU, series)
-        if f"{role}.max" in columns:
-            peaks = columns[f"{role}.min"], Style.BAND, colour, columns[f"{role}.max"]
-            series.append(Series("", time, *peaks, on_right=True))
-        name, span = role.label.capitalize(), _TEMPERATURE.span if role is Role.TEMPERATURE else (0.0, 0.0)
-        series.append(Series(name, time, columns[role], colour=colour, on_right=True))
-        return Chart(title, _TIME, _MU, series, right=Scale(name, role.kind, span=span))
-
-    pressing = next(
-        (role for role in (Role.NORMAL_FORCE, Role.PRESSURE, Role.TORQUE) if role in recent), None
+def _mu_and(role: Role | None, title: str, columns: Columns, style: Style, colour: int) -> Chart:
+    """Mu against time, with the role on a second axis."""
+    time = columns["time"]
+    series = [Series("µ", time, columns.get("mu", []), style, 0)]
+    if role is None:
+        return Chart(title, _TIME, _MU, series)
+    if f"{role}.max" in columns:
+        lowest, highest = columns[f"{role}.min"], columns[f"{role}.max"]
+        series.append(Series("", time, lowest, Style.BAND, colour, highest, on_right=True))
+    right = (
+        _TEMPERATURE if role is Role.TEMPERATURE else Scale(role.label.capitalize(), role.kind, span=(0, 0))
     )
+    series.append(Series(right.label, time, columns[role], colour=colour, on_right=True))
+    return Chart(title, _TIME, _MU, series, right=right)
+
+
+def _mu_against_temperature(whole: Columns) -> Chart:
+    loaded = np.isfinite(whole["mu"])
+    temperature, mu = np.asarray(whole[Role.TEMPERATURE])[loaded], np.asarray(whole["mu"])[loaded]
+    series = [
+        Series("So far", temperature, mu, Style.POINTS, 0),
+        Series("Latest", temperature[-1:], mu[-1:], Style.RINGS, 1),
+    ]
+    return Chart("µ against temperature", _TEMPERATURE, _MU, series)
+
+
+def charts_of(recent: Columns, whole: Columns) -> list[Chart]:
+    pressing = next((role for role in _PRESSING if role in recent), None)
     heat = Role.TEMPERATURE if Role.TEMPERATURE in whole else None
-    charts = [against_time("Last minute", recent, pressing, 2), against_time("Whole test", whole, heat, 1)]
-    if heat:
-        temperature, mu = np.asarray(whole[heat]), np.asarray(whole["mu"])
-        loaded = np.isfinite(mu)
-        points = temperature[loaded], mu[loaded]
-        series = [
-            Series("So far", *points, Style.POINTS, 0),
-            Series("Latest", points[0][-1:], points[1][-1:], Style.RINGS, 1),
-        ]
-        charts.append(Chart("µ against temperature", _TEMPERATURE, _MU, series))
-    return charts
+    return [
+        _mu_and(pressing, "Last minute", recent, Style.LINE, colour=2),
+        _mu_and(heat, "Whole test", whole, Style.POINTS, colour=1),
+        *([_mu_against_temperature(whole)] if heat else []),
+    ]
 
 
 def show_traces(feed: Feed) -> None:

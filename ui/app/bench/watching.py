@@ -1,13 +1,14 @@
 """A test in progress, and how it ended."""
 
 import time
+from typing import NoReturn
 
 import streamlit as st
 
 from rig.remote.client import RunClient
 from rig.remote.protocol import Document
 from ui.app import library, show
-from ui.app.bench.instruments import REFRESH, readouts_html, show_traces
+from ui.app.bench.instruments import readouts_html, show_traces
 from ui.app.findings import show_answer
 from ui.app.once import allow_again
 from ui.app.places import go_to
@@ -27,7 +28,7 @@ _ACTIVITIES = {
     ),
 }
 _AFTER_AN_END = {
-    "aborted": "The machine may still be hot or turning. What was recorded is kept, but gets no code.",
+    "aborted": "The machine may still be hot or turning. What was recorded is kept, as an incomplete test.",
     "faulted": "Check that the machine is safe, and mend the cause before starting a new test. "
     "Nothing restarts by itself. What was recorded is kept.",
     "interrupted": "Check at the machine that heater, load and motor are off. What reached the disk is kept.",
@@ -73,8 +74,12 @@ def _next_steps(run: RunClient, state: Document) -> None:
     if state["status"] == "complete" and st.button("Issue the report"):
         go_to("reports", run=run.run_id)
     if st.button("New test"):
-        allow_again("start")
-        go_to("bench", new="1")
+        go_to_new_test()
+
+
+def go_to_new_test() -> NoReturn:
+    allow_again("start")
+    go_to("bench", new="1")
 
 
 def _has_settled(run: RunClient, state: Document) -> bool:
@@ -90,7 +95,7 @@ def _phase(state: Document) -> tuple[object, ...]:
     return state["status"], state["paused"], (state["prompt"] or {}).get("number")
 
 
-@st.fragment(run_every=REFRESH)
+@st.fragment(run_every=show.REFRESH)
 def _show_live(run: RunClient, phase: tuple[object, ...]) -> None:
     state = run.state(show.units())
     if _phase(state) != phase:

@@ -6,13 +6,16 @@ from typing import Any
 
 import streamlit as st
 
+from labstore.errors import InputError
 from labstore.opening import open_source
 from procedures.evaluation import Evaluation, evaluate_source
 from procedures.importing import import_test
 from ui.app import show
 from ui.app.findings import show_answer
 from ui.app.once import once
-from ui.app.places import go_to
+from ui.app.uploads import without_folder
+
+_DEVIATIONS_SHOWN = 5
 
 
 @st.cache_resource(max_entries=2, show_spinner="Evaluating…")
@@ -20,13 +23,22 @@ def _trial(path: Path, setup: Mapping[str, Any]) -> Evaluation:
     return evaluate_source(open_source(path, setup)).without_samples()
 
 
-def show_trial(path: Path, setup: Mapping[str, Any]) -> None:
-    """Only what can be evaluated can be imported, so a wrong column shows before anything is stored."""
-    with show.problems():
+def imported(path: Path, setup: Mapping[str, Any], advice: str = "") -> str | None:
+    """Show what the file gives, and return the run's id once it is imported. `advice` follows an error.
+
+    Only what can be evaluated can be imported, so a wrong column shows before anything is stored.
+    """
+    try:
         evaluation = _trial(path, setup)
-        show_answer(evaluation)
-        if st.button("Import it", type="primary", width=200):
-            with st.spinner("Importing…"):
-                done = once("import", repr((path, setup)), lambda: import_test(path, setup))
-            go_to("runs", run=done.manifest.id)
-        show.cautions([*(d.message for d in evaluation.deviations[:5]), *evaluation.warnings])
+    except InputError as error:
+        show.problem(without_folder(str(error)))
+        if advice:
+            show.caption(advice)
+        return None
+    show_answer(evaluation)
+    wanted = st.button("Import it", type="primary", width=200)
+    show.cautions([*(d.message for d in evaluation.deviations[:_DEVIATIONS_SHOWN]), *evaluation.warnings])
+    if not wanted:
+        return None
+    with st.spinner("Importing…"):
+        return once("import", repr((path, setup)), lambda: import_test(path, setup)).manifest.id

@@ -1,48 +1,54 @@
 """Bench: start a test and watch it."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 
 import streamlit as st
 
 from labstore.catalogue.runs import search_runs
 from labstore.errors import InputError
-from rig.remote.client import find_runs
+from rig.remote.client import RunClient, find_runs
 from ui.app import library, show
 from ui.app.bench.replaying import show_replay
 from ui.app.bench.starting import show_start
-from ui.app.bench.watching import show_run
+from ui.app.bench.watching import go_to_new_test, show_run
 from ui.app.once import allow_again, result_of
 from ui.app.places import go_to
 
 
 def show_page() -> None:
-    asked = st.query_params
-    if "replay" in asked:
-        show_replay(asked["replay"])
+    if replayed := st.query_params.get("replay"):
+        show_replay(replayed)
         return
-    running = find_runs()
-    watched = next((run for run in find_runs(ended=True) if run.run_id == asked.get("run")), None)
-    started = result_of("start", None)  # a second click may have cut the way to its page short
-    mine = [run for run in running if started and run.run_id == started.run_id]
-    if watched is None and (mine or (running and "new" not in asked)):
-        watched = (mine or running)[0]
-        st.query_params["run"] = watched.run_id  # so that the page goes on to show how it ended
-    if watched:
+    recent = find_runs(ended=True)
+    running = [run for run in recent if run.is_alive()]
+    if watched := _run_to_watch(recent, running):
+        if st.query_params.get("run") != watched.run_id:
+            st.query_params["run"] = watched.run_id  # so that the page goes on to show how it ended
         show_run(watched)
     else:
-        if started and not started.is_alive() and not st.session_state.get("start"):
-            allow_again("start")
         _welcome()
         show_start()
-        _show_last_run()
-    others = [run for run in running if not watched or run.run_id != watched.run_id]
     with st.container(horizontal=True):
-        for run in others:
-            if st.button(f"Watch run {run.run_id}"):
+        for run in running:
+            if run is not watched and st.button(f"Watch run {run.run_id}"):
                 go_to("bench", run=run.run_id)
-        if watched and watched.is_alive() and st.button("Start a test on another rig", type="tertiary"):
+        if watched in running and st.button("Start a test on another rig", type="tertiary"):
+            go_to_new_test()
+        last = next((run for run in recent if run not in running), None)
+        if last and not watched and st.button("Show how the last test ended", type="tertiary"):
+            go_to("bench", run=last.run_id)
+
+
+def _run_to_watch(recent: Sequence[RunClient], running: Sequence[RunClient]) -> RunClient | None:
+    if asked := next((run for run in recent if run.run_id == st.query_params.get("run")), None):
+        return asked
+    if started := result_of("start", None):  # a second click may have cut the way to its page short
+        if mine := next((run for run in running if run.run_id == started.run_id), None):
+            return mine
+        if not st.session_state.get("start"):
             allow_again("start")
-            go_to("bench", new="1")
+    return running[0] if running and "new" not in st.query_params else None
 
 
 def _welcome() -> None:
@@ -58,10 +64,3 @@ def _welcome() -> None:
             go_to("runs", run=first)
         if st.button("Replay it"):
             go_to("bench", replay=first)
-
-
-def _show_last_run() -> None:
-    for run in [run for run in find_runs(ended=True) if not run.is_alive()][:1]:
-        status = run.state()["status"]
-        if st.button(f"The last run here ended as {status}: show it", type="tertiary"):
-            go_to("bench", run=run.run_id)

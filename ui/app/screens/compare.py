@@ -6,6 +6,7 @@ import streamlit as st
 
 from labstore.catalogue.runs import RunFilter, search_runs
 from labstore.catalogue.specimens import list_lots, list_materials
+from labstore.catalogue.tables import Run
 from labstore.errors import InputError
 from procedures.reviews.comparison import Grouping, compare
 from procedures.reviews.outcome import Outcome, outcome_of
@@ -24,33 +25,50 @@ def show_page() -> None:
     show_tabs("compare", {"Side by side": _side_by_side, "Control charts": _control_charts})
 
 
-def _choose(key: str, usual: Grouping) -> tuple[Grouping, list[str]]:
+def _choose(key: str, usual: Grouping, *, one_procedure: bool) -> tuple[Grouping, list[str]]:
     """The ids of the tests, each group's from its oldest."""
-    groupings = [Grouping.RUN, Grouping.LOT, Grouping.MATERIAL]
     left, right = st.columns([1, 3])
     by = left.segmented_control(
         "Choose",
-        groupings,
+        [Grouping.RUN, Grouping.LOT, Grouping.MATERIAL],
         default=usual,
         required=True,
-        format_func=lambda g: f"{g.capitalize()}s",
+        format_func=_plural,
         key=f"by {key}",
     )
     if by is Grouping.RUN:
-        runs = library.choices()
-        return by, right.multiselect("Runs", runs, format_func=runs.__getitem__, key=f"runs {key}")
-    known = dict.fromkeys(row.name for row in (list_lots() if by is Grouping.LOT else list_materials()))
-    run_ids = []
-    for name in right.multiselect(f"{by.capitalize()}s", known, key=f"{by} {key}"):
-        found = search_runs(
-            RunFilter(lot=name) if by is Grouping.LOT else RunFilter(material=name), size=_MOST_TESTS
-        )
-        if found.more:
-            show.cautions(
-                [f'Only the newest {_MOST_TESTS} tests of "{name}" are shown. The command line takes all.']
-            )
-        run_ids += [run.id for run in reversed(found.rows)]
-    return by, run_ids
+        offered = library.choices()
+    else:
+        offered = {row.name: row.name for row in (list_lots() if by is Grouping.LOT else list_materials())}
+    chosen = right.multiselect(
+        _plural(by),
+        offered,
+        format_func=offered.__getitem__,
+        placeholder=library.HOW_TO_CHOOSE if offered else "No test names one yet",
+        key=f"{by} {key}",
+    )
+    if by is Grouping.RUN:
+        return by, chosen
+    runs = [run for name in chosen for run in _runs_of(by, name)]
+    procedures = list(dict.fromkeys(run.procedure for run in runs))
+    if one_procedure and len(procedures) > 1:
+        procedure = st.selectbox("Procedure", procedures, key=f"procedure {key}", width=280)
+        runs = [run for run in runs if run.procedure == procedure]
+    return by, [run.id for run in runs]
+
+
+def _plural(by: Grouping) -> str:
+    return f"{by.capitalize()}s"
+
+
+def _runs_of(by: Grouping, name: str) -> list[Run]:
+    wanted = RunFilter(lot=name) if by is Grouping.LOT else RunFilter(material=name)
+    found = search_runs(wanted, size=_MOST_TESTS)
+    if found.more:
+        show.cautions([f'Only the newest {_MOST_TESTS} tests of "{name}" are taken. The commands take all.'])
+    if without := ", ".join(run.id for run in found.rows if run.conformance is None):
+        show.cautions([f'These runs of "{name}" have no result, and are left out: {without}.'])
+    return [run for run in reversed(found.rows) if run.conformance is not None]
 
 
 def _outcomes(run_ids: Sequence[str]) -> list[Outcome]:
@@ -67,12 +85,12 @@ def _outcomes(run_ids: Sequence[str]) -> list[Outcome]:
 
 
 @st.cache_resource(max_entries=2000, show_spinner=False)
-def _outcome(run_id: str, fingerprint: object) -> Outcome:
+def _outcome(run_id: str, recording: library.Fingerprint) -> Outcome:
     return outcome_of(library.evaluation_of(run_id))
 
 
 def _side_by_side() -> None:
-    by, run_ids = _choose("comparison", Grouping.RUN)
+    by, run_ids = _choose("comparison", Grouping.RUN, one_procedure=False)
     if len(run_ids) < 2:
         show.hint("Choose at least two tests, or the lots or materials that hold them. Try two samples.")
         return
@@ -81,7 +99,7 @@ def _side_by_side() -> None:
 
 
 def _control_charts() -> None:
-    _, run_ids = _choose("trend", Grouping.MATERIAL)
+    _, run_ids = _choose("trend", Grouping.MATERIAL, one_procedure=True)
     left, right, _ = st.columns([1, 1, 2])
     with left:
         inputs = specification_field("trend")

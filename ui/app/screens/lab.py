@@ -7,12 +7,11 @@ import streamlit as st
 from labstore.catalogue import specimens
 from labstore.catalogue.identity import change_lab
 from labstore.catalogue.log import particulars, read_log
-from labstore.catalogue.tables import Measurement
 from labstore.exhibits import Scale, Table
 from labstore.home import home
 from labstore.kinds import LENGTH, MASS, UnitSystem
 from labstore.lab import Paper, load_lab, logo_of
-from labstore.units import Quantity
+from labstore.units import parse
 from ui.app import rows, show
 from ui.app.calibrations import show_calibrations, show_new_calibration
 from ui.app.exhibits import show_table
@@ -68,56 +67,45 @@ def _identity() -> None:
 
 def _specimens() -> None:
     listing, adding = st.columns([2, 1], gap="large")
-    with adding, st.form("specimen"):
-        show.subheading("Add or amend a specimen")
-        name = st.text_input("Name")
-        left, right = st.columns(2)
-        material, lot = left.text_input("Material"), right.text_input("Lot")
-        customer, notes = left.text_input("Customer"), right.text_input("Notes")
-        what = left.selectbox("Measurement", _MEASURED)
-        values = right.text_input("Values with units", placeholder="6.10 mm; 6.12 mm")
-        if st.form_submit_button("Save", type="primary"):
-            with show.problems():
-                kept = specimens.save_specimen(
-                    name, material or None, lot or None, customer=customer or None, notes=notes or None
-                )
-                if typed := [value for value in values.split(";") if value.strip()]:
-                    measure = partial(
-                        specimens.add_measurement, kept.id, what, typed, _MEASURED[what], signed_in_name()
-                    )
-                    once("measure", (kept.id, what, values), measure)
-                show.success(f'"{kept.name}" is saved.')
+    with adding, st.form("specimen"), show.problems():
+        _specimen_form()
     with listing:
-        found = specimens.list_specimens(page=rows.page_number("specimens", None), size=15)
-        if not found.rows:
-            show.hint(
-                "There are no specimens yet. Add one here, or name one when you start or import a test."
-            )
-            return
-        measured = specimens.measurements_by_specimen(specimen.id for specimen in found.rows)
-        cells = [
-            [
-                s.name,
-                s.material,
-                s.lot,
-                s.customer,
-                s.notes,
-                "\n".join(map(_measurement_text, measured.get(s.id, []))),
-            ]
-            for s in found.rows
-        ]
-        titles = ("Specimen", "Material", "Lot", "Customer", "Notes", "Measurements")
-        show_table(Table("", [Scale(title) for title in titles], cells))
-        rows.show_pager("specimens", None, more=found.more)
+        _specimen_list()
 
 
-def _measurement_text(taken: Measurement) -> str:
-    kind = next((kind for kind in (LENGTH, MASS) if kind.unit == taken.unit), None)
-    values = (
-        Quantity(value, kind).text(show.units()) if kind else f"{value:g} {taken.unit}"
-        for value in taken.values
+def _specimen_form() -> None:
+    show.subheading("Add or amend a specimen")
+    name, cells = st.text_input("Name"), show.cells(2)
+    material, lot, customer, notes = (
+        next(cells).text_input(title) or None for title in ("Material", "Lot", "Customer", "Notes")
     )
-    return f"{taken.name.replace('_', ' ')}: {', '.join(values)}"
+    what = next(cells).selectbox("Measurement", _MEASURED)
+    typed = next(cells).text_input("Values with units", placeholder="6.10 mm; 6.12 mm")
+    if not st.form_submit_button("Save", type="primary"):
+        return
+    values = [value for value in typed.split(";") if value.strip()]
+    for value in values:  # before anything is stored
+        parse(value, _MEASURED[what])
+    kept = specimens.save_specimen(name, material, lot, customer=customer, notes=notes)
+    if values:
+        measure = partial(specimens.add_measurement, kept.id, what, values, _MEASURED[what], signed_in_name())
+        once("measure", (kept.id, what, typed), measure)
+    show.success(f'"{kept.name}" is saved.')
+
+
+def _specimen_list() -> None:
+    found = specimens.list_specimens(page=rows.page_number("specimens", None), size=15)
+    if not found.rows:
+        show.hint("There are no specimens yet. Add one here, or name one when you start or import a test.")
+        return
+    measured = specimens.measurements_by_specimen(specimen.id for specimen in found.rows)
+    cells = []
+    for one in found.rows:
+        taken = "\n".join(show.measurement(m.name, m.values, m.unit) for m in measured.get(one.id, []))
+        cells.append([one.name, one.material, one.lot, one.customer, one.notes, taken or None])
+    titles = ("Specimen", "Material", "Lot", "Customer", "Notes", "Measurements")
+    show_table(Table("", [Scale(title) for title in titles], cells))
+    rows.show_pager("specimens", None, more=found.more)
 
 
 def _log() -> None:
@@ -132,7 +120,7 @@ def _log() -> None:
         return
     cells = [
         [
-            f"{entry.at.astimezone():%Y-%m-%d %H:%M}",
+            show.moment(entry.at),
             entry.person or entry.account,
             entry.action,
             entry.subject,

@@ -60,6 +60,7 @@ def _design() -> dict[str, Any]:
         selection_mode="multi",
         default=present,
         format_func=str.capitalize,
+        wrap=True,
         key=f"parts {name}",
     )
     design: dict[str, Any] = {}

@@ -5,8 +5,6 @@ from functools import partial
 import streamlit as st
 
 from labstore.catalogue.reports import list_reports, report_pdf, require_report
-from labstore.exhibits import Fact
-from labstore.lab import load_lab
 from procedures.evaluation import judged
 from procedures.reviews.outcome import outcome_of
 from procedures.reviews.qualification import qualify
@@ -17,9 +15,8 @@ from ui.app.places import go_to
 from ui.app.show import Tone
 from ui.app.specifications import show_specifications, specification_field
 from ui.app.tabs import show_tabs
-from ui.reports.issuing.prepared import PreparedReport
+from ui.app.verifying import show_upload_to_verify, show_verification
 from ui.reports.issuing.request import prepare_revision
-from ui.reports.issuing.verifying import verify_report
 from ui.reports.review import specification_in
 
 _COLUMNS = {"Number": 1.2, "Issued": 1.1, "Title": 3.2, "Approved by": 1.2, "State": 1.8}
@@ -32,7 +29,7 @@ def show_page() -> None:
     views = {
         "Issue a report": _issue,
         "Issued reports": _register,
-        "Verify": _verify,
+        "Verify": show_upload_to_verify,
         "Five-test qualification": _qualify,
         "Specifications": show_specifications,
     }
@@ -45,7 +42,9 @@ def _issue() -> None:
     runs = runs if asked is None or asked in runs else {asked: asked} | runs
     left, right = st.columns([2, 1])
     first = list(runs).index(asked) if asked else None
-    run_id = left.selectbox("Test", runs, first, runs.__getitem__, placeholder="Choose a run or a sample")
+    run_id = left.selectbox(
+        "Test", runs, first, runs.__getitem__, placeholder="Choose a run or a sample", key=f"test {asked}"
+    )
     with right:
         inputs = specification_field("issue")
     if not run_id:
@@ -59,11 +58,9 @@ def _issue() -> None:
     show_answer(evaluation)
     if evaluation.judgement:
         show_table(evaluation.judgement.table())
-    if not load_lab().name and not library.is_sample(run_id):
-        show.cautions(["The lab has no name yet, so the report will show none. Enter it on the Lab page."])
     if earlier := [entry.report.number for entry in list_reports(run_id=run_id, size=5).rows]:
         show.caption(f"Issued for this test so far: {', '.join(earlier)}.")
-    issuing.show_issuing("specification" if inputs else "evaluation", [run_id], inputs)
+    issuing.show_issuing("evaluation", [run_id], inputs)
 
 
 def _register() -> None:
@@ -73,13 +70,17 @@ def _register() -> None:
     found = list_reports(text or None, page=rows.page_number("reports", text), size=rows.PAGE_SIZE)
     if not found.rows:
         show.hint(
-            "No report matches. Search for less." if text else "None yet. Issue the first on the first tab."
+            "No report matches. Search for less."
+            if text
+            else "None has been issued yet. Begin under Issue a report."
         )
         return
     cells = [
         [
-            *(entry.report.number, f"{entry.report.issued.astimezone():%Y-%m-%d %H:%M}"),
-            *(entry.report.title, entry.report.approver),
+            entry.report.number,
+            show.moment(entry.report.issued),
+            entry.report.title,
+            entry.report.approver,
             f"superseded by {entry.superseded_by}" if entry.superseded_by else entry.state,
         ]
         for entry in found.rows
@@ -94,63 +95,44 @@ def _show_issued(number: str) -> None:
     report = entry.report
     with st.container(horizontal=True, vertical_alignment="center"):
         show.heading(f"Report {report.number}", report.title)
-        issuing.download_pdf(report.number, pdf)
+        issuing.download_pdf(report.number, pdf, primary=not entry.superseded_by)
+    views = {"Pages": partial(issuing.show_pages, pdf), "Verify": partial(show_verification, pdf)}
     if entry.superseded_by:
-        show.banner(Tone.BAD, "SUPERSEDED", f"Use {entry.superseded_by} in its place.")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            show.banner(Tone.BAD, "SUPERSEDED", f"Use {entry.superseded_by} in its place.")
+            if st.button("Open that one", type="primary"):
+                go_to("reports", report=entry.superseded_by)
+    else:
+        views["Revise"] = partial(_revise, report.number)
     if report.replaces:
-        show.facts([Fact("Replaces", report.replaces), Fact("Because", report.reason)])
-    views = {
-        "Pages": partial(issuing.show_pages, pdf),
-        "Verify": partial(_show_verification, pdf),
-        "Revise": partial(_revise, report.number),
-    }
+        show.banner(Tone.PLAIN, "REVISION", f"It replaces {report.replaces}. Reason: {report.reason}")
     show_tabs(f"report {number}", views)
 
 
 def _revise(number: str) -> None:
     show.caption("A revision works the results out anew from the same data, and supersedes this report.")
-    setups = library.files_in("setups", ".toml")
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        reason = st.text_input("Why it is revised")
-        setup = st.selectbox("Corrected setup file", setups, index=None, placeholder="The same as before")
+        reason = st.text_input("Why it is revised", live=True).strip()
+        setup = library.setup_field("Corrected setup file", "The same as before", "revision setup")
         approver = issuing.approver_field("revision")
-        preview, issue = st.button("Preview"), st.button("Issue the revision", type="primary")
-    prepare = partial(prepare_revision, number, reason, setup=setups.get(setup or ""), approver=approver)
-    subject = repr((number, reason, setup, approver))
-    issuing.show_outcome(subject, prepare, PreparedReport.issue, preview=preview, issue=issue)
-
-
-def _verify() -> None:
-    if upload := st.file_uploader(
-        "The report to check against the lab's records", type="pdf", max_upload_size=200
+        preview = st.button("Preview", disabled=not reason)
+        issue = st.button("Issue the revision", type="primary", disabled=not reason)
+    prepare = partial(prepare_revision, number, reason, setup=setup, approver=approver)
+    if issued := issuing.draft_or_issue(
+        (number, reason, setup, approver), prepare, preview=preview, issue=issue
     ):
-        _show_verification(upload.getvalue())
-    else:
-        show.hint("Drop a PDF that this lab issued. Its bytes, its data and its results are each checked.")
-
-
-def _show_verification(pdf: bytes) -> None:
-    with st.spinner("Checking the data and recomputing the results…"):
-        verification = verify_report(pdf)
-    number = verification.record.number if verification.record else "This file"
-    show.tiles(
-        [
-            Fact(
-                "Verification",
-                "PASS" if verification.passed else "FAIL",
-                f"{number}: {verification.state or 'no record'}",
-            )
-        ]
-    )
-    tones = {True: Tone.GOOD, False: Tone.BAD, None: Tone.PLAIN}
-    for check in verification.checks:
-        show.banner(tones[check.passed], check.what.upper(), check.message)
+        go_to("reports", report=issued.number)
 
 
 def _qualify() -> None:
     runs = library.choices("j661")
     chosen = st.multiselect(
-        "Five J661 tests of one lining", runs, format_func=runs.__getitem__, max_selections=5
+        "Five J661 tests of one lining",
+        runs,
+        format_func=runs.__getitem__,
+        max_selections=5,
+        key="five tests",
+        placeholder=library.HOW_TO_CHOOSE,
     )
     if len(chosen) < 5:
         show.hint(

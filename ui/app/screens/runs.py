@@ -17,8 +17,8 @@ _COLUMNS = {
     "Specimen": 1.6,
     "Lot": 0.8,
     "Result": 3,
-    "Standing": 1.3,
-    "Data": 0.9,
+    "Standing": 1.1,
+    "Origin": 0.9,
 }
 
 
@@ -39,7 +39,7 @@ def show_page() -> None:
 
 
 def _filter() -> RunFilter:
-    search, *others, days = st.columns([2, 1, 1, 1, 1, 1, 1.5])
+    search, *others, days = st.columns([2, 1, 1, 1, 1, 1, 1.6])
     options = {
         "procedure": built_in_names(),
         "material": [material.name for material in list_materials()],
@@ -79,8 +79,11 @@ def _show_catalogue() -> None:
         return
     cells = [
         [
-            f"{run.started.astimezone():%Y-%m-%d %H:%M}",
-            *(run.procedure, run.specimen, run.lot, run.headline),
+            show.moment(run.started),
+            run.procedure,
+            run.specimen,
+            run.lot,
+            run.headline,
             run.conformance if run.status == Status.COMPLETE else run.status,
             "SIMULATED" if run.origin == Origin.SIMULATED else run.origin,
         ]
