@@ -59,7 +59,6 @@ class Sensor(SQLModel, table=True):
     role: str = _text()
     rig: str | None = _optional_text(foreign_key="rig.name")
     input: str | None = _optional_text()
-    notes: str | None = _optional_text()
 
 
 class Calibration(SQLModel, table=True):

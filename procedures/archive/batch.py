@@ -10,9 +10,9 @@ from labstore.exhibits import Fact
 from procedures.archive.jobs import Entry, Job, do
 from procedures.archive.pool import do_all
 from procedures.findings import Conformance
-from procedures.reviews.comparison import verdict_notice
 from procedures.reviews.exhibits import chosen_keys, tests_tables
-from procedures.reviews.outcome import Outcome
+from procedures.reviews.notices import verdict_notices
+from procedures.reviews.outcome import Outcome, all_passed
 from procedures.reviews.review import Notice, Review, Tone, by_procedure
 
 _WORTH_PROCESSES = 12  # fewer sources are done before the processes would have started
@@ -28,7 +28,13 @@ class Batch:
     def review(self) -> Review:
         counts = Counter(outcome.conformance for outcome in self.outcomes)
         kinds = ", ".join(f"{counts[kind]} {kind}" for kind in Conformance if counts[kind])
-        judgements = [outcome.judgement.passed for outcome in self.outcomes if outcome.judgement]
+        headline = [
+            Fact("Evaluated", str(len(self.outcomes)), kinds),
+            Fact("Not evaluated", str(len(self.failures))),
+        ]
+        if self.changed:
+            headline.append(Fact("Changed in the catalogue", ", ".join(sorted(self.changed))))
+        passed = all_passed(self.outcomes)
         return Review(
             "Archive",
             self.outcomes,
@@ -37,26 +43,18 @@ class Batch:
                 "failed": len(self.failures),
                 "changed_runs": sorted(self.changed),
             },
-            headline=[
-                Fact("Evaluated", str(len(self.outcomes)), kinds),
-                Fact("Not evaluated", str(len(self.failures))),
-                *(
-                    [Fact("Changed in the catalogue", ", ".join(sorted(self.changed)))]
-                    if self.changed
-                    else []
-                ),
-            ],
+            headline=headline,
             remarks=self._remarks(),
             lead=[
                 table
                 for tests in by_procedure(self.outcomes)
                 for table in tests_tables(tests, chosen_keys([*tests.values()])[:2], tests[min(tests)].title)
             ],
-            passed=all(judgements) and not self.failures if judgements else None,
+            passed=passed and not self.failures,
         )
 
     def _remarks(self) -> list[Notice]:
-        verdicts = list(verdict_notice(self.outcomes))
+        verdicts = list(verdict_notices(self.outcomes))
         if not self.failures:
             return verdicts
         sentence = (
@@ -91,7 +89,8 @@ def evaluate_archive(
             from labstore.catalogue.runs import store_results
 
             try:
-                batch.changed += [entry.outcome.run_id] * store_results(entry.outcome.run_id, entry.summary)
+                if store_results(entry.outcome.run_id, entry.summary):
+                    batch.changed.append(entry.outcome.run_id)
             except InputError as error:
                 batch.not_stored.append(f"{entry.path}: its results were not stored. {error}")
         advance()

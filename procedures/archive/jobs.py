@@ -4,7 +4,6 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
 from pathlib import Path
 
 from labstore.catalogue.summary import Summary
@@ -12,7 +11,7 @@ from labstore.errors import InputError
 from labstore.opening import locate, open_source
 from labstore.recording.format import MANIFEST, SEAL
 from procedures.archive.spreadsheet import is_results_file
-from procedures.cataloguing import catch_up, summary_of
+from procedures.cataloguing import summary_of
 from procedures.evaluation import Evaluation, declared_procedure, evaluate_source, judged
 from procedures.reviews.outcome import Outcome, outcome_of
 from procedures.specification import Specification
@@ -70,29 +69,13 @@ def jobs_for(names: Sequence[str | Path], like: Job) -> list[Job]:
     return jobs
 
 
-def catalogued(materials: Sequence[str], lots: Sequence[str], procedure: str | None = None) -> list[Path]:
-    """The recordings of these materials and lots, in that order and then from the oldest."""
-    from labstore.catalogue.runs import RunFilter, all_runs
-
-    catch_up()
-    found: dict[tuple[str | None, str | None], list[Path]] = {}
-    choices: list[Sequence[str | None]] = [materials or (None,), lots or (None,)]
-    for material, lot in product(*choices):
-        wanted = RunFilter(material=material, lot=lot, procedure=procedure)
-        found[material, lot] = [run.folder for run in all_runs(wanted)]
-    for place, (word, names) in enumerate((("material", materials), ("lot", lots))):
-        for name in names:
-            if not any(folders for pair, folders in found.items() if pair[place] == name):
-                raise InputError(f'The catalogue has no such run of the {word} "{name}". Check the name.')
-    return [folder for folders in found.values() for folder in folders]
-
-
 def _is_recording(folder: Path) -> bool:
     """Also one that has lost its manifest, so that it is reported once and not file by file."""
     return any(os.path.lexists(folder / name) for name in (MANIFEST, SEAL))
 
 
-def _sources_below(folder: Path) -> Iterator[Path]:
+def _sources_below(folder: Path, above: Sequence[Path] = ()) -> Iterator[Path]:
+    above = [*above, folder.resolve()]
     try:
         paths = sorted(folder.iterdir(), key=lambda path: _natural(path.name))
     except OSError:
@@ -106,8 +89,8 @@ def _sources_below(folder: Path) -> Iterator[Path]:
                 yield path
         elif _is_recording(path):
             yield path
-        elif not folder.resolve().is_relative_to(path.resolve()):  # a link may lead back up
-            yield from _sources_below(path)
+        elif not any(visited.is_relative_to(path.resolve()) for visited in above):  # a link may lead back
+            yield from _sources_below(path, above)
 
 
 def _natural(name: str) -> list[str | int]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from pathlib import Path
 from statistics import fmean, stdev
 from typing import Any
 
@@ -18,11 +19,13 @@ from procedures.reviews.exhibits import (
     overlay,
     require_keys,
     simulated_mark,
+    specification_chapter,
     standings,
     tests_tables,
 )
-from procedures.reviews.outcome import Outcome
-from procedures.reviews.review import Notice, Review, Tone, by_procedure, listed
+from procedures.reviews.notices import left_out_notice, unsound_notice, verdict_notices
+from procedures.reviews.outcome import Outcome, all_passed
+from procedures.reviews.review import Notice, Review, Tone, by_procedure
 from procedures.reviews.sameness import unusable
 
 METHOD = (
@@ -67,11 +70,20 @@ class _Sample:
         return difference, Budget(difference, errors).expanded if len(errors) == 2 else None
 
 
-def compare(outcomes: Sequence[Outcome], by: Grouping = Grouping.RUN, results: Sequence[str] = ()) -> Review:
-    """`results` are the keys to show, in the place of mu and wear. Each procedure gets its own table."""
+def compare(
+    outcomes: Sequence[Outcome],
+    by: Grouping = Grouping.RUN,
+    results: Sequence[str] = (),
+    folders: Sequence[str] | None = None,
+) -> Review:
+    """Each procedure gets its own table.
+
+    `results` are the keys to show, in the place of mu and wear. `folders` name those that held the tests.
+    """
     require_keys(outcomes, results)
     lead: list[Exhibit] = []
-    chapters, remarks = [], [*verdict_notice(outcomes)]
+    chapters, remarks = [], [*verdict_notices(outcomes)]
+    folders = folders or folder_names([outcome.path for outcome in outcomes])
     document: dict[str, list[Any]] = {"tests": [], "groups": []}
     procedures = by_procedure(outcomes)
     for tests in procedures:
@@ -82,7 +94,7 @@ def compare(outcomes: Sequence[Outcome], by: Grouping = Grouping.RUN, results: S
             lead += [*tables, *overlay(tests)]
             continue
         left_out = unusable(tests)
-        groups = _groups(tests, by, left_out)
+        groups = _groups(tests, by, folders, left_out)
         samples = {key: _samples(groups, key) for key in keys}
         labels = {
             n: name + simulated_mark(list(group.values())) for name, group in groups.items() for n in group
@@ -103,8 +115,7 @@ def compare(outcomes: Sequence[Outcome], by: Grouping = Grouping.RUN, results: S
         remarks.append(Notice("PROCEDURES", sentence, Tone.CAUTION))
     if by is Grouping.RUN:
         remarks += unsound_notice(outcomes)
-    judgements = [outcome.judgement for outcome in outcomes if outcome.judgement]
-    method = [METHOD] * (by is not Grouping.RUN) + standings(outcomes)
+    method = standings(outcomes) if by is Grouping.RUN else [METHOD, *standings(outcomes)]
     return Review(
         f"Comparison of {by}s",
         outcomes,
@@ -113,47 +124,25 @@ def compare(outcomes: Sequence[Outcome], by: Grouping = Grouping.RUN, results: S
         lead=lead,
         chapters=[
             *chapters,
-            *_verdicts(outcomes),
+            *specification_chapter(outcomes),
             *closing_chapters(outcomes),
             Chapter("Method", [Note("", method)]),
         ],
-        passed=all(judgement.passed for judgement in judgements) if judgements else None,
+        passed=all_passed(outcomes),
     )
 
 
-def verdict_notice(outcomes: Sequence[Outcome]) -> Iterator[Notice]:
-    judged = {n: outcome.judgement for n, outcome in enumerate(outcomes, start=1) if outcome.judgement}
-    if judged:
-        name = next(iter(judged.values())).specification.name
-        if failed := [number for number, judgement in judged.items() if not judgement.passed]:
-            yield Notice("FAIL", f"{name} is not met by {listed(failed)}.", Tone.BAD)
-        else:
-            yield Notice("PASS", f"Every test meets {name}.", Tone.GOOD)
+def folder_names(paths: Sequence[Path]) -> list[str]:
+    """The folder that holds each, by as much of its path as tells it from the others.
 
-
-def unsound_notice(outcomes: Sequence[Outcome]) -> Iterator[Notice]:
-    if numbers := [number for number, outcome in enumerate(outcomes, start=1) if not outcome.is_sound]:
-        sentence = f"Incomplete or deviating, with results that hold only as run: {listed(numbers)}."
-        yield Notice("DEVIATIONS", sentence, Tone.BAD)
-
-
-def left_out_notice(reasons: Mapping[int, str], what: str) -> Iterator[Notice]:
-    numbers: dict[str, list[int]] = {}
-    for number, reason in reasons.items():
-        numbers.setdefault(reason, []).append(number)
-    if parts := [f"{listed(tests)} ({reason})" for reason, tests in numbers.items()]:
-        more = f"; and {len(parts) - 6} more repeats" if len(parts) > 6 else ""
-        yield Notice("LEFT OUT", f"Not counted in {what}: {'; '.join(parts[:6])}{more}.", Tone.CAUTION)
-
-
-def _verdicts(outcomes: Sequence[Outcome]) -> list[Chapter]:
-    tables = [
-        Table(f"Test {number}: {outcome.name}", (table := outcome.judgement.table()).columns, table.rows)
-        for number, outcome in enumerate(outcomes, start=1)
-        if outcome.judgement
-    ]
-    rules = {o.judgement.specification.rule.statement: None for o in outcomes if o.judgement}
-    return [Chapter("Specification", [Note("", list(rules)), *tables])] if tables else []
+    >>> folder_names([Path("/old/2026/a.csv"), Path("/new/2026/a.csv")])
+    ['old/2026', 'new/2026']
+    """
+    folders = [path.resolve().parent for path in paths]
+    depth = 1
+    while len({folder.parts[-depth:] for folder in folders}) < len(set(folders)):
+        depth += 1
+    return ["/".join(folder.parts[-depth:]) for folder in folders]
 
 
 def _test_document(number: int, outcome: Outcome, keys: Sequence[ResultKey]) -> dict[str, Any]:
@@ -161,17 +150,19 @@ def _test_document(number: int, outcome: Outcome, keys: Sequence[ResultKey]) -> 
         "test": number,
         **({"friction_code": outcome.code} if outcome.readings else {}),
         **outcome.figures_as_keyed(keys),
-        **({"verdict": outcome.judgement.verdict} if outcome.judgement else {}),
+        **({"verdict": outcome.verdict} if outcome.verdict else {}),
     }
 
 
 def _groups(
-    tests: Mapping[int, Outcome], by: Grouping, left_out: Mapping[int, str]
+    tests: Mapping[int, Outcome], by: Grouping, folders: Sequence[str], left_out: Mapping[int, str]
 ) -> dict[str, dict[int, Outcome]]:
     several_materials = len({outcome.specimen.material for outcome in tests.values()}) > 1
     groups: dict[str, dict[int, Outcome]] = {}
     for number, outcome in tests.items():
-        name = outcome.folder if by is Grouping.FOLDER else getattr(outcome.specimen, by)
+        if number in left_out:
+            continue
+        name = folders[number - 1] if by is Grouping.FOLDER else getattr(outcome.specimen, by)
         if not name:
             raise InputError(
                 f"{outcome.path}: the test names no {by}. Give it under [specimen] in a setup file, "
@@ -179,8 +170,7 @@ def _groups(
             )
         if by is Grouping.LOT and several_materials and outcome.specimen.material:
             name = f"{outcome.specimen.material}, {name}"  # two materials may each have a lot 1
-        if number not in left_out:
-            groups.setdefault(name, {})[number] = outcome
+        groups.setdefault(name, {})[number] = outcome
     return groups
 
 

@@ -2,15 +2,16 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from labstore.errors import InputError
 from labstore.exhibits import Cell, Chapter, Chart, Note, Phrase, Scale, Style, Table, text_of
 from labstore.kinds import RATIO
 from labstore.recording.format import Origin
-from labstore.units import Quantity
+from labstore.units import NOT_KNOWN, Quantity
 from procedures.j661.code import decimals_for
+from procedures.judgement import verdict_of
 from procedures.result_keys import ResultKey, key_among
 from procedures.reviews.outcome import Outcome
 from procedures.reviews.review import listed
@@ -19,6 +20,7 @@ from procedures.uncertainty.exhibits import plus_minus
 from procedures.uncertainty.result import is_mu
 
 _J661_FIGURES = ("normal_mu", "hot_mu", "second_fade_percent", "thickness_loss_m", "mass_loss_kg")
+_FEW_TESTS = 10
 _WEAR = re.compile(r"(wear\.)?\w+_loss_(m|kg)|\w+\.volume_m3")
 
 
@@ -55,24 +57,28 @@ def figure_cell(outcome: Outcome, key: ResultKey) -> Cell:
 
 def tests_tables(tests: Mapping[int, Outcome], keys: Sequence[ResultKey], title: str) -> list[Table]:
     """Each test's standing with its first results, and the others in as many tables as fit a page."""
-    outcomes = list(tests.values())
-    coded, judged = any(o.readings for o in outcomes), any(o.judgement for o in outcomes)
-    figures = figures_table(tests, keys[:2], title)
-    labels = ("Data", "Audit", *["Verdict"] * judged, *["Code"] * coded)
+    standing: dict[str, Callable[[Outcome], str]] = {"Data": _origin, "Audit": _conformance}
+    if any(outcome.verdict for outcome in tests.values()):
+        standing["Verdict"] = lambda outcome: (outcome.verdict or "").upper()
+    if any(outcome.readings for outcome in tests.values()):
+        standing["Code"] = lambda outcome: outcome.code or NOT_KNOWN
+    first = 3 if len(keys) == 3 else 2  # one result alone is not worth a table of its own
+    figures = figures_table(tests, keys[:first], title)
     rows = [
-        [
-            *row[:2],
-            outcome.origin.upper() if outcome.origin is Origin.SIMULATED else outcome.origin.value,
-            outcome.conformance.value if outcome.is_sound else outcome.conformance.upper(),
-            *[outcome.judgement.verdict.upper() if outcome.judgement else None] * judged,
-            *[outcome.code] * coded,
-            *row[2:],
-        ]
-        for outcome, row in zip(outcomes, figures.rows, strict=True)
+        [*row[:2], *(cell(outcome) for cell in standing.values()), *row[2:]]
+        for outcome, row in zip(tests.values(), figures.rows, strict=True)
     ]
-    columns = [*figures.columns[:2], *map(Scale, labels), *figures.columns[2:]]
-    further = (figures_table(tests, keys[n : n + 4], "Further results") for n in range(2, len(keys), 4))
+    columns = [*figures.columns[:2], *map(Scale, standing), *figures.columns[2:]]
+    further = (figures_table(tests, keys[n : n + 4], "Further results") for n in range(first, len(keys), 4))
     return [replace(figures, columns=columns, rows=rows), *further]
+
+
+def _origin(outcome: Outcome) -> str:
+    return outcome.origin.upper() if outcome.origin is Origin.SIMULATED else outcome.origin.value
+
+
+def _conformance(outcome: Outcome) -> str:
+    return outcome.conformance.value if outcome.is_sound else outcome.conformance.upper()
 
 
 def figures_table(tests: Mapping[int, Outcome], keys: Sequence[ResultKey], title: str) -> Table:
@@ -114,6 +120,28 @@ def overlay(tests: Mapping[int, Outcome], groups: Mapping[int, str] | None = Non
 def simulated_mark(outcomes: Sequence[Outcome]) -> str:
     simulated = [outcome.origin is Origin.SIMULATED for outcome in outcomes]
     return " (SIMULATED)" if all(simulated) else " (partly SIMULATED)" if any(simulated) else ""
+
+
+def specification_chapter(outcomes: Sequence[Outcome]) -> list[Chapter]:
+    """What was required and by which decision rule, and then each test's lines: of many, the failed."""
+    judged = {n: outcome.judgement for n, outcome in enumerate(outcomes, start=1) if outcome.judgement}
+    if not judged:
+        return []
+    first = next(iter(judged.values()))
+    rows = []
+    for place, line in enumerate(first.lines):
+        failed = [number for number, judgement in judged.items() if not judgement.lines[place].passed]
+        rows.append(
+            [line.label, line.required, verdict_of(not failed).upper(), listed(failed) if failed else ""]
+        )
+    columns = [Scale(label) for label in ("Line", "Required", "Verdict", "Not met by")]
+    summary = Table(first.specification.name, columns, rows, first.specification.rule.statement)
+    tables = [
+        replace(judgement.table(), title=f"Test {number}: {outcomes[number - 1].name}", caption="")
+        for number, judgement in judged.items()
+        if len(judged) <= _FEW_TESTS or not judgement.passed
+    ]
+    return [Chapter("Specification", [summary, *tables])]
 
 
 def closing_chapters(outcomes: Sequence[Outcome]) -> list[Chapter]:

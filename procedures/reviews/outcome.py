@@ -17,14 +17,13 @@ from labstore.setupfile import Specimen
 from procedures.evaluation import Evaluation
 from procedures.findings import Conformance
 from procedures.j661.schedule import celsius
-from procedures.judgement import Judgement
+from procedures.judgement import Judgement, verdict_of
 from procedures.result_keys import ResultKey, numeric_keys
 
 
 @dataclass(frozen=True)
 class Outcome:
     path: Path
-    folder: str  # the name of the one that holds it
     sha256: str
     run_id: str | None
     started: datetime | None
@@ -44,6 +43,7 @@ class Outcome:
     expired_calibration: bool  # behind those budgets
     curve: Chart | None  # with one series, to lay over those of other tests
     judgement: Judgement | None
+    within_own_limits: bool | None  # for a procedure that has some, such as R90
 
     @property
     def name(self) -> str:
@@ -53,6 +53,15 @@ class Outcome:
     def is_sound(self) -> bool:
         """Whether it may stand for its material in a mean or a control chart."""
         return self.conformance in (Conformance.CONFORMING, Conformance.UNCHECKED)
+
+    @property
+    def passed(self) -> bool | None:
+        verdicts = {self.within_own_limits, self.judgement.passed if self.judgement else None} - {None}
+        return all(verdicts) if verdicts else None
+
+    @property
+    def verdict(self) -> str | None:
+        return None if self.passed is None else verdict_of(self.passed)
 
     def figures_as_keyed(self, keys: Sequence[ResultKey]) -> dict[str, float | None]:
         values = {key: self.figures.get(key.path) for key in keys}
@@ -71,9 +80,17 @@ class Outcome:
             "source": {"path": str(self.path), "run_id": self.run_id, "sha256": self.sha256},
             "specimen": self.specimen.model_dump(),
         }
+        if self.verdict:
+            document["verdict"] = self.verdict
         if self.judgement:
-            document |= {"verdict": self.judgement.verdict, "specification": self.judgement.document()}
+            document["specification"] = self.judgement.document()
         return document
+
+
+def all_passed(outcomes: Sequence[Outcome]) -> bool | None:
+    """None where no test was judged."""
+    verdicts = [outcome.passed for outcome in outcomes if outcome.passed is not None]
+    return all(verdicts) if verdicts else None
 
 
 def outcome_of(evaluation: Evaluation) -> Outcome:
@@ -82,7 +99,6 @@ def outcome_of(evaluation: Evaluation) -> Outcome:
     readings = results.get("readings", ()) if "friction_code" in results else ()
     return Outcome(
         path=source.path,
-        folder=source.path.resolve().parent.name,
         sha256=source.sha256,
         run_id=source.manifest.id if source.manifest else None,
         started=source.started,
@@ -102,6 +118,7 @@ def outcome_of(evaluation: Evaluation) -> Outcome:
         expired_calibration=any(used.expired for used in evaluation.uncertainty.instruments),
         curve=_second_fade(readings) if readings else _first_series(evaluation.findings.overview),
         judgement=evaluation.judgement,
+        within_own_limits=evaluation.findings.passed,
     )
 
 

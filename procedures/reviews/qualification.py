@@ -3,16 +3,13 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
-from pathlib import Path
 from typing import Any
 
 from analysis.uncertainty import Budget, mean_of_tests
 from labstore.errors import InputError
 from labstore.exhibits import Cell, Chapter, Chart, Fact, Note, Phrase, Scale, Series, Style, Table, text_of
 from labstore.kinds import RATIO
-from labstore.opening import open_source
 from labstore.units import Quantity
-from procedures.evaluation import Evaluation, declared_procedure, evaluate_source
 from procedures.findings import Conformance
 from procedures.j661.code import class_range, decimals_for, exact_mean, letter
 from procedures.j661.schedule import celsius
@@ -27,9 +24,10 @@ from procedures.reviews.exhibits import (
     standings,
     tests_tables,
 )
+from procedures.reviews.notices import materials_notice
 from procedures.reviews.outcome import Outcome
-from procedures.reviews.review import Notice, Review, Tone, listed, materials_notice
-from procedures.reviews.sameness import why_the_same
+from procedures.reviews.review import Notice, Review, Tone, listed
+from procedures.reviews.sameness import why_alike, why_the_same
 from procedures.steps.groups import section_title
 from procedures.uncertainty.classes import MEANS
 from procedures.uncertainty.exhibits import METHOD as UNCERTAINTY_METHOD
@@ -55,23 +53,9 @@ class _Rule:
     passed: bool
 
 
-def evaluate_five(
-    sources: Sequence[str | Path], procedure: str | None = None, setup: str | Path | None = None
-) -> list[Evaluation]:
-    """A file that does not say which test it holds is taken for J661."""
-    _require_five(len(sources))
-    opened = (open_source(name, setup) for name in sources)
-    return [
-        evaluate_source(
-            source, procedure or (None if declared_procedure(source) else "j661")
-        ).without_samples()
-        for source in opened
-    ]
-
-
 def qualify(outcomes: Sequence[Outcome]) -> Review:
     """Raises InputError unless these are five different J661 tests, each complete and with no deviation."""
-    _require_five(len(outcomes))
+    require_five(len(outcomes))
     if problems := [*(p for outcome in outcomes for p in _problems(outcome)), *_repeats(outcomes)]:
         raise InputError("\n".join(problems))
     readings = [_readings(outcome) for outcome in outcomes]
@@ -94,7 +78,7 @@ def qualify(outcomes: Sequence[Outcome]) -> Review:
         outcomes,
         {"friction_code": code, **means, **_details(rules, points, budgets)},
         headline=stated(headline, budgets, classified=True),
-        remarks=[_verdict(rules), *_unaudited(outcomes), *materials_notice(outcomes)],
+        remarks=[_verdict(rules), *_alike(outcomes), *_unaudited(outcomes), *materials_notice(outcomes)],
         lead=[
             _rules_table(rules, budgets),
             *tests_tables(tests, chosen_keys(outcomes)[:2], "Tests"),
@@ -110,7 +94,7 @@ def qualify(outcomes: Sequence[Outcome]) -> Review:
     )
 
 
-def _require_five(count: int) -> None:
+def require_five(count: int) -> None:
     if count != j998.TESTS:
         raise InputError(
             f"J998 judges exactly five tests, and {count} {'was' if count == 1 else 'were'} given."
@@ -225,6 +209,16 @@ def _verdict(rules: Sequence[_Rule]) -> Notice:
     if failed := [f'"{rule.required}" failed: {text_of(rule.found)}.' for rule in rules if not rule.passed]:
         return Notice("FAIL", f"The five tests do not meet SAE J998. {' '.join(failed)}", Tone.BAD)
     return Notice("PASS", "The five tests meet every rule of SAE J998.", Tone.GOOD)
+
+
+def _alike(outcomes: Sequence[Outcome]) -> Iterator[Notice]:
+    """Only the lab can know whether one was made from the other, so this refuses nothing."""
+    found: dict[int, str] = {}
+    for (first, one), (second, other) in combinations(enumerate(outcomes, start=1), 2):
+        if second not in found and (why := why_alike(one, other)):
+            found[second] = f"Test {second} may be an altered copy of test {first}: {why}."
+    if found:
+        yield Notice("ALIKE", " ".join(found.values()), Tone.CAUTION)
 
 
 def _unaudited(outcomes: Sequence[Outcome]) -> Iterator[Notice]:

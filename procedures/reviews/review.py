@@ -90,12 +90,6 @@ def _origin_notice(outcomes: Sequence[Outcome]) -> Iterator[Notice]:
         yield Notice("MIXED DATA", sentence, Tone.BAD)
 
 
-def materials_notice(outcomes: Sequence[Outcome]) -> list[Notice]:
-    materials = sorted({outcome.specimen.material for outcome in outcomes if outcome.specimen.material})
-    sentence = f"The tests name different materials: {', '.join(materials)}."
-    return [Notice("MATERIALS", sentence, Tone.CAUTION)] if len(materials) > 1 else []
-
-
 def by_procedure(outcomes: Sequence[Outcome]) -> list[dict[int, Outcome]]:
     """The tests of each procedure, by their numbers."""
     groups: dict[str, dict[int, Outcome]] = {}

@@ -15,15 +15,17 @@ from labstore.recording.format import Origin
 from labstore.units import Floats, Quantity
 from procedures.j661.code import UPPER_LIMITS
 from procedures.result_keys import ResultKey
-from procedures.reviews.comparison import left_out_notice, verdict_notice
 from procedures.reviews.exhibits import (
     chosen_keys,
     closing_chapters,
     require_keys,
+    specification_chapter,
+    standings,
     tests_tables,
 )
-from procedures.reviews.outcome import Outcome
-from procedures.reviews.review import Notice, Review, Tone, materials_notice
+from procedures.reviews.notices import left_out_notice, materials_notice, verdict_notices
+from procedures.reviews.outcome import Outcome, all_passed
+from procedures.reviews.review import Notice, Review, Tone
 from procedures.reviews.sameness import unusable
 from procedures.specification import Specification
 from procedures.uncertainty.classes import MEANS
@@ -124,7 +126,6 @@ def trend(
             f"and kept their schedule. Of the {len(outcomes)} given, {len(usable)} are such."
         )
     order = "The tests are in the order of their dates." if dated else "The tests are in the order given."
-    judgements = [outcome.judgement.passed for outcome in outcomes if outcome.judgement]
     return Review(
         f"Control charts: {outcomes[0].title}",
         outcomes,
@@ -135,7 +136,7 @@ def trend(
         },
         remarks=[
             _state(controls),
-            *verdict_notice(outcomes),
+            *verdict_notices(outcomes),
             *_cautions(controls, keys),
             *left_out_notice(left_out, "the charts"),
             *materials_notice(outcomes),
@@ -144,10 +145,11 @@ def trend(
         chapters=[
             *(Chapter(c.key.label, [_values_chart(c, tests), _ranges_chart(c)]) for c in controls),
             Chapter("Tests", tests_tables(tests, keys, "")),
+            *specification_chapter(outcomes),
             *closing_chapters(outcomes),
-            Chapter("Method", [Note("", METHOD)]),
+            Chapter("Method", [Note("", [*METHOD, *standings(outcomes)])]),
         ],
-        passed=all(judgements) if judgements else None,
+        passed=all_passed(outcomes),
     )
 
 
@@ -240,6 +242,7 @@ def _marked(label: str, x: Sequence[int], y: Floats, places: Sequence[int], styl
 def _values_chart(control: _Control, tests: Mapping[int, Outcome]) -> Chart:
     limits, numbers, ends = control.limits, control.numbers, [0, control.numbers[-1] + 1]
     simulated = [n for n, number in enumerate(numbers) if tests[number].origin is Origin.SIMULATED]
+    mixed = len(simulated) < len(numbers)
     flagged = sorted({signal.index for signal in control.signals if signal.rule is not Rule.JUMP})
     given = [end for end in (control.low, control.high) if end is not None]
     series = [
@@ -251,9 +254,7 @@ def _values_chart(control: _Control, tests: Mapping[int, Outcome]) -> Chart:
         ),
         Series("", numbers, control.values, Style.LINE_AND_POINTS, 0),
         *_marked("Signal", numbers, control.values, flagged, Style.RINGS),
-        *_marked(
-            "SIMULATED", numbers, control.values, simulated * (len(simulated) < len(numbers)), Style.SQUARES
-        ),
+        *_marked("SIMULATED", numbers, control.values, simulated if mixed else [], Style.SQUARES),
     ]
     later = control.baseline < len(numbers)
     guides = [Guide("end of the baseline", x=numbers[control.baseline - 1] + 0.5)] if later else []

@@ -5,6 +5,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from labstore.recording.format import Status
+from labstore.recording.reader import Recording
+from labstore.recording.writer import RecordingWriter
 from procedures.cataloguing import catalogue_recording
 from procedures.evaluation import evaluate
 from procedures.reviews.comparison import Grouping, compare
@@ -77,6 +80,22 @@ def test_runs_are_taken_from_the_catalogue_by_material(home):
     (test,) = call("compare", "--material", material, "--json").json["tests"]
     assert test["results"]["friction_code"] == "FF"
     assert 'material "Other"' in call("compare", "--material", material, "--material", "Other").err
+
+
+def test_a_false_start_does_not_count_against_its_material(home):
+    assert not catalogue_recording(shutil.copytree(sample("j661_organic"), home / "recordings" / "run"))
+    manifest = Recording(sample("j661_organic")).manifest.model_copy(update={"id": "aborted"})
+    with RecordingWriter(home / "recordings" / "aborted", manifest) as writer:
+        writer.seal(Status.ABORTED)
+    assert not catalogue_recording(home / "recordings" / "aborted")
+    done = call("compare", "--material", manifest.setup["specimen"]["material"], "--json")
+    assert (done.status, len(done.json["tests"]), "its status is aborted" in done.err) == (0, 1, True)
+
+
+def test_folders_of_one_name_are_not_taken_for_one_group(tmp_path):
+    lot(tmp_path / "old" / "2026", [0.40]), lot(tmp_path / "new" / "2026", [0.42])
+    groups = call("compare", tmp_path, "--by", "folder", *J661, "--json").json["results"]["groups"]
+    assert [group["name"] for group in groups] == ["new/2026", "old/2026"]
 
 
 def test_a_control_chart_worked_by_hand(tmp_path):

@@ -12,7 +12,7 @@ from procedures.evaluation import evaluate
 from procedures.reviews import j998
 from procedures.reviews.outcome import outcome_of
 from procedures.reviews.qualification import qualify
-from procedures.reviews.sameness import why_the_same
+from procedures.reviews.sameness import why_alike, why_the_same
 from sample_data import sample
 from tests.chase_logs import log, saved, sheet
 from tests.commands import call
@@ -134,6 +134,7 @@ def test_the_same_log_is_known_rounded_or_typed_up_and_another_is_not_taken_for_
     for noise in (0.1, 0.01):
         one, other = (outcome(log(noise=noise, interval=1, seed=seed), "log.csv") for seed in (1, 2))
         assert not why_the_same(one, other)
+        assert not why_alike(one, other)
 
 
 def test_sheets_that_are_only_alike_are_different_tests(tmp_path):
@@ -144,6 +145,27 @@ def test_sheets_that_are_only_alike_are_different_tests(tmp_path):
         table["mu"] = base + 0.0001 * n
         sources.append(saved(table, tmp_path, f"{n}.csv"))
     assert failed_rules(sources) == []
+
+
+@pytest.mark.parametrize(
+    ("altered", "told"),
+    [
+        (lambda mu: np.r_[mu[:-3], 0.41, 0.42, 0.43], "24 of their 27 readings are the same"),
+        (lambda mu: mu + 0.004, "differ by one amount"),
+        (lambda mu: (mu * 1.15).round(3), "differ by one factor"),
+        (lambda mu: mu.round(2), "the same to two decimals"),
+        (lambda mu: (mu + np.random.default_rng(1).normal(0, 0.001, 27)).round(3), None),
+    ],
+)
+def test_an_altered_copy_is_pointed_out(tmp_path, altered, told):
+    table = sheet()
+    table["mu"] = np.random.default_rng(3).uniform(0.36, 0.42, 27).round(3)
+    five_sheets(tmp_path, [0.4] * 3, readings=[None] * 3)
+    saved(table, tmp_path, "test_4.csv")
+    saved(table.assign(mu=altered(table["mu"].to_numpy())), tmp_path, "test_5.csv")
+    warnings = " ".join(call("qualify", tmp_path, "--json").json["warnings"])
+    assert ("Test 5 may be an altered copy of test 4" in warnings) is bool(told)
+    assert (told or "") in warnings
 
 
 def test_a_run_and_its_export_are_the_same_test(tmp_path):

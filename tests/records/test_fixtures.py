@@ -1,50 +1,94 @@
-"""What a release has written, every later one must open. The fixtures are simulated, and are never remade."""
+"""What a release has written, every later one must open. The fixtures are simulated, and are never remade.
+
+If a change makes one of these reports fail, so will those that labs have issued. Keep the old key, or teach
+`differences` that the change is harmless. Only a result that was wrong may stop recomputing.
+"""
 
 import shutil
 from pathlib import Path
-from zipfile import ZipFile
 
 import pytest
+from sqlalchemy import select
+from sqlmodel import SQLModel
 
+from labstore.catalogue.database import reading
+from labstore.catalogue.reports import report_pdf
 from labstore.catalogue.specifications import find_specification
 from tests.commands import call
 from tests.records.bench import prepared_run
-from tests.records.pdfs import failures, issue
+from tests.records.pdfs import issue
+from ui.reports.issuing.verifying import verify_report
 
 LAB = Path(__file__).with_name("fixtures") / "format-1"
-RUN, REPORT, MU = "20261220-021435-5af9c4", "FB-2026-0001", 0.4123
+(RECORDING,) = (manifest.parent for manifest in LAB.glob("recordings/*/manifest.json"))
+REPORTS = {
+    "FB-2026-0001": "evaluation",
+    "FB-2026-0001-R1": "evaluation",
+    "FB-2026-0002": "evaluation",
+    "FB-2026-0003": "qualification",
+    "FB-2026-0004": "comparison",
+    "FB-2026-0005": "trend",
+}
+GAIN = {"friction_force": pytest.approx([0, 1.02], abs=1e-9)}
 
 
 @pytest.fixture
-def old_lab(database, home, tmp_path):
-    """On SQLite the file is used as it is. PostgreSQL gets it as a backup."""
-    if database == "sqlite":
-        shutil.copytree(LAB, home, dirs_exist_ok=True)
+def old_lab(home):
+    shutil.copytree(LAB, home, dirs_exist_ok=True)
+
+
+@pytest.fixture(params=["as it was", "restored to SQLite", "restored to PostgreSQL"])
+def old_catalogue(request):
+    if request.param == "as it was":
+        request.getfixturevalue("old_lab")
         return
-    with ZipFile(tmp_path / "old.zip", "w") as backup:
-        for path in filter(Path.is_file, LAB.rglob("*")):
-            backup.write(path, path.relative_to(LAB))
-    assert call("catalogue", "restore", tmp_path / "old.zip").status == 0
+    if "PostgreSQL" in request.param:
+        request.getfixturevalue("postgres")
+    assert call("catalogue", "restore", LAB / "backup.zip").status == 0
 
 
-def test_the_recording_opens_and_evaluates():
-    document = call("analyze", LAB / "recordings" / RUN, "--json").json
-    assert (document["origin"], document["source"]["status"]) == ("simulated", "complete")
-    assert document["results"]["mean_mu"] == pytest.approx(MU, abs=1e-4)
+def listed(*command):
+    return next(iter(call(*command, "--json").json.values()))
 
 
-def test_the_catalogue_opens_and_goes_on(old_lab, tmp_path):
-    def listed(*command):
-        return next(iter(call(*command, "--json").json.values()))
+def outcomes(number, **options):
+    return {check.what: check.passed for check in verify_report(report_pdf(number), **options).checks}
 
-    assert [(run["id"], run["lot"]) for run in listed("runs")] == [(RUN, "1")]
+
+def test_the_catalogue_opens_whole_and_goes_on(old_catalogue, tmp_path):
+    with reading() as session:
+        for table in SQLModel.metadata.sorted_tables:
+            assert session.connection().execute(select(table)).all(), table.name
+    assert [(run["id"], run["lot"]) for run in listed("runs")] == [(RECORDING.name, "1")]
     assert listed("catalogue", "specimens")[0]["measurements"][0]["values"] == pytest.approx([0.0075])
     assert [row["state"] == "withdrawn" for row in listed("calibration", "list", "--all")] == [True, False]
     assert [check["procedure"] for check in listed("licensed", "list")] == ["j661"]
     assert listed("catalogue", "log")[-1]["subject"] == "lab"
+    assert {report["number"]: report["kind"] for report in listed("reports", "list")} == REPORTS
+    assert call("lab", "--json").json["name"] == "Example Friction Lab"
     assert find_specification("Example").version == 1
-    assert prepared_run().rig.corrections["friction_force"] == pytest.approx([0, 1.02], abs=1e-9)
+    assert prepared_run().rig.corrections == GAIN
+    revision = issue(RECORDING.name, tmp_path / "new.pdf", "--replaces", "FB-2026-0001-R1", "--reason", "x")
+    assert revision["number"] == "FB-2026-0001-R2"
 
-    assert call("reports", "get", REPORT, "--out", tmp_path / "old.pdf").status == 0
-    assert set(failures(tmp_path / "old.pdf")) <= {"results"}  # a better evaluation may change those
-    assert issue(RUN, tmp_path / "new.pdf", "--replaces", REPORT, "--reason", "x")["number"] == f"{REPORT}-R1"
+
+@pytest.mark.parametrize("number", REPORTS)
+def test_a_report_still_verifies(old_lab, number):
+    verification = verify_report(report_pdf(number))
+    assert [check.message for check in verification.checks if check.passed is False] == []
+    assert (verification.checks[-1].what, verification.checks[-1].passed) == ("results", True)
+    assert verification.state == ("superseded" if number == "FB-2026-0001" else "issued")
+
+
+def test_a_signature_holds_after_its_certificate_has_run_out(old_lab):
+    assert outcomes("FB-2026-0001-R1", trust=LAB / "lab.pem")["signature"]
+
+
+def test_a_report_can_be_revised_by_its_own_recipe(old_lab, tmp_path):
+    done = call("reports", "revise", "FB-2026-0005", "--reason", "x", "--out", tmp_path / "r.pdf", "--json")
+    assert (done.json["verdict"], done.json["results"]["charts"]["hot_mu"]["baseline"]) == ("pass", 4)
+
+
+def test_the_benchs_copy_of_the_calibrations_serves_in_an_outage(old_lab, home):
+    (home / "catalogue.sqlite").unlink()
+    assert prepared_run().rig.corrections == GAIN

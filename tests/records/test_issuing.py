@@ -81,6 +81,13 @@ def test_the_pdf_holds_its_results_and_hashes_and_no_path(tmp_path):
     assert "Approver Quality Operator Day shift" in words(tmp_path / "r.pdf")[0]
 
 
+def test_a_setups_comments_stay_in_the_lab(tmp_path):
+    (tmp_path / "setup.toml").write_text('procedure = "j661"  # a private word')
+    issue(log_sheet(tmp_path), tmp_path / "r.pdf", "--setup", tmp_path / "setup.toml")
+    assert b"private" not in PdfReader(tmp_path / "r.pdf").attachments["results.json"][0]
+    assert failures(tmp_path / "r.pdf") == {}
+
+
 def test_a_revision_says_what_it_replaces_and_leaves_that_as_it_was(database, tmp_path):
     (tmp_path / "setup.toml").write_text('procedure = "j661"\n[specimen]\nname = "S1"')
     first = issue(log_sheet(tmp_path), tmp_path / "0.pdf", "--setup", tmp_path / "setup.toml")["number"]

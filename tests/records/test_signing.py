@@ -1,34 +1,12 @@
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 
 import pytest
-from cryptography import x509
-from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
-from cryptography.hazmat.primitives.serialization import pkcs12
 
 from labstore.catalogue.identity import change_lab
 from labstore.catalogue.reports import list_reports
 from tests.commands import call
-from tests.records.pdfs import J661, failures, issue, log_sheet
+from tests.records.pdfs import J661, certificate, failures, issue, log_sheet
 from ui.reports.issuing import signing
-
-
-def certificate(folder, name, days_left=30):
-    """Writes NAME.p12 with its key, and NAME.pem without."""
-    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC)
-    subject = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "Test lab")])
-    made = x509.CertificateBuilder(
-        subject,
-        subject,
-        key.public_key(),
-        x509.random_serial_number(),
-        (now - timedelta(90)).replace(tzinfo=None),
-        (now + timedelta(days_left)).replace(tzinfo=None),
-    ).sign(key, hashes.SHA256())
-    locked = serialization.BestAvailableEncryption(b"phrase")
-    (folder / f"{name}.p12").write_bytes(pkcs12.serialize_key_and_certificates(None, key, made, None, locked))
-    (folder / f"{name}.pem").write_bytes(made.public_bytes(serialization.Encoding.PEM))
-    return folder / f"{name}.pem"
 
 
 @pytest.fixture
@@ -82,3 +60,14 @@ def test_a_lab_that_signs_never_issues_unsigned(trusted, home, tmp_path, monkeyp
     done = call("report", log_sheet(tmp_path), *J661, "--out", tmp_path / "r.pdf")
     assert (done.status, complaint in done.err, list_reports().rows) == (2, True, [])
     assert not (tmp_path / "r.pdf").exists()
+
+
+def test_a_customer_may_have_a_report_of_its_own_under_the_same_number(trusted, tmp_path, monkeypatch):
+    theirs = issue(log_sheet(tmp_path), tmp_path / "theirs.pdf", *J661)["number"]
+    monkeypatch.setenv("FRICTIONBENCH_HOME", str(tmp_path / "customer"))
+    monkeypatch.setattr(
+        "ui.reports.issuing.prepared._now", lambda: datetime(int(theirs[3:7]), 1, 1, tzinfo=UTC)
+    )
+    assert issue(log_sheet(tmp_path), tmp_path / "own.pdf", *J661)["number"] == theirs
+    assert failures(tmp_path / "theirs.pdf", "--trust", trusted) == {}
+    assert f"has another {theirs}" in failures(tmp_path / "theirs.pdf")["register"]

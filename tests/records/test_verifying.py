@@ -1,5 +1,6 @@
 import random
 import shutil
+import tomllib
 from dataclasses import replace
 
 import pytest
@@ -7,10 +8,12 @@ import pytest
 from labstore.recording.format import Block, Status
 from labstore.recording.reader import Recording
 from labstore.recording.writer import RecordingWriter
+from procedures.running.request import RunRequest
 from tests.commands import call
-from tests.records.bench import run
+from tests.records.bench import RIG, carry_out, run
 from tests.records.pdfs import J661, failures, issue, log_sheet
 from ui.reports.issuing.composing import evaluate_again
+from ui.reports.issuing.differences import differences
 from ui.reports.issuing.envelope import enclose, open_envelope
 from ui.reports.issuing.record import Located, Recipe
 from ui.reports.issuing.request import ReportRequest
@@ -84,6 +87,36 @@ def test_results_that_no_longer_recompute_are_named(prepared, tmp_path):
     assert "results.hot_mu was 0.123 and is now" in failures(tmp_path / "r.pdf")["results"]
 
 
+def test_a_later_release_that_corrects_a_result_says_that_nothing_was_tampered_with(prepared, monkeypatch):
+    results = prepared.content.results
+    wrong = {**results, "results": {**results["results"], "friction_code": "EE"}}
+    pdf = replace(prepared, content=replace(prepared.content, results=wrong)).issue().pdf
+    monkeypatch.setattr("ui.reports.issuing.verifying.this_software", lambda: "frictionbench 99")
+    (failed,) = (check for check in verify_report(pdf).checks if check.passed is False)
+    assert "are unchanged, but frictionbench 99 does not give" in failed.message
+    assert "friction_code was EE and is now FE" in failed.message
+
+
+@pytest.mark.parametrize(
+    ("reported", "now", "harmless"),
+    [
+        ({"mu": 0.4}, {"mu": 0.40001, "added": 1}, True),
+        ({"mu": None}, {"mu": 0.4}, True),
+        ({"name": "Fade 1", "label": "Wear", "remark": None}, {"name": "Fade", "remark": "So."}, True),
+        ({"notes": ["Not known."]}, {"notes": []}, True),
+        ({"notes": []}, {"notes": ["A new note."]}, True),
+        ({"mu": 0.4}, {"mu": 0.4001}, False),
+        ({"mu": 0.4}, {}, False),
+        ({"verdict": "pass"}, {"verdict": "no longer so"}, False),
+        ({"failed_tests": []}, {"failed_tests": [5]}, False),
+        ({"failed_tests": [5]}, {"failed_tests": []}, False),
+        ({"in_control": False}, {"in_control": True}, False),
+    ],
+)
+def test_what_a_later_release_may_change(reported, now, harmless):
+    assert (list(differences(reported, now)) == []) is harmless
+
+
 def test_another_catalogue_does_not_vouch_for_it(prepared, tmp_path, monkeypatch):
     prepared.issue(tmp_path / "r.pdf")
     monkeypatch.setenv("FRICTIONBENCH_HOME", str(tmp_path / "other"))
@@ -99,8 +132,11 @@ def test_a_labs_script_is_not_run_again(tmp_path):
         'procedure = own_procedure("Own", lambda p: [step])'
     )
     issue(run().folder, tmp_path / "r.pdf", "--procedure", script)
+    scripted = carry_out(RunRequest(str(script), RIG).prepare(tmp_path / "scripted"))
+    issue(scripted.folder, tmp_path / "recorded.pdf")
     script.write_text("raise SystemExit")
-    assert failures(tmp_path / "r.pdf") == {}
+    assert failures(tmp_path / "r.pdf") == failures(tmp_path / "recorded.pdf") == {}
+    assert open_envelope((tmp_path / "recorded.pdf").read_bytes()).record.recipe.sources[0].script is None
 
 
 def test_a_missing_pdf_is_bad_input(tmp_path):
@@ -138,7 +174,8 @@ def test_a_setup_inside_a_recording_an_export_or_a_pdf_leads_to_no_path(tmp_path
     assert "only by its id" in imported["warnings"][0]
     for source in (tmp_path / "e.csv", imported["run_id"]):
         assert "only by its id" in " ".join(call("analyze", source, "--json").json["warnings"])
-    (again,) = evaluate_again(Recipe(kind="evaluation", setup=setup[1].read_text()), [Located(test, None)])
+    recipe = Recipe(kind="evaluation", sources=[{"setup": tomllib.loads(setup[1].read_text())}])
+    (again,) = evaluate_again(recipe, [Located(test, None)])
     assert again.results["comparison"] is None
 
 

@@ -71,8 +71,33 @@ def test_folders_are_compared_and_charted(issue, tmp_path):
     five_sheets(new, [0.42, 0.421, 0.419, 0.422, 0.423])
     assert "2: new 5 0.4210" in issue("compare", old, new, "--by", "folder", "--procedure", "j661")[0]
     spec = written(tmp_path / "spec.toml", SPEC)
-    page = issue("trend", old, new, "--baseline", 5, "--spec", spec)[0]
-    assert all(words in page for words in ("SIGNALS", "Cpk", "beyond a control limit"))
+    pages = issue("trend", old, new, "--baseline", 5, "--spec", spec)
+    assert all(words in pages[0] for words in ("SIGNALS", "Cpk", "beyond a control limit"))
+    assert "Simple acceptance" in " ".join(pages)
+
+
+def test_each_file_keeps_its_own_setup_and_procedure(issue, tmp_path):
+    for lot, mu in (("7", 0.40), ("8", 0.42)):
+        five_sheets(tmp_path / "archive" / lot, [mu] * 2, readings=[None] * 2)
+        written(tmp_path / "archive" / lot / "setup.toml", f'[specimen]\nlot = "{lot}"')
+    written(tmp_path / "archive" / "drag.csv", "Time [s],mu\n" + "".join(f"{n},0.2\n" for n in range(50)))
+    written(tmp_path / "archive" / "drag.toml", 'procedure = "drag"\n[specimen]\nlot = "7"')
+    pages = issue(
+        "compare", tmp_path / "archive", "--by", "lot", "--procedure", "j661", "--operator", "Day shift"
+    )
+    assert all(words in pages[0] for words in ("2: 8 2 0.4200", "PROCEDURES", "Operator Day shift"))
+
+
+def test_a_specification_does_not_turn_a_recording_into_another_test(tmp_path):
+    spec = written(tmp_path / "spec.toml", SPEC)
+    done = call("report", sample("g99"), "--spec", spec, "--out", tmp_path / "report.pdf")
+    assert (done.status, "is for j661 tests, not for g99" in done.err) == (2, True)
+
+
+def test_a_label_that_is_longer_than_a_page_is_printed(issue, tmp_path):
+    limit = f'[[limits]]\nresult = "hot_mu"\nmin = 0.3\nlabel = "{"word " * 1500}end"'
+    spec = written(tmp_path / "spec.toml", SPEC + limit)
+    assert "word end" in " ".join(issue("report", flat_sheet(tmp_path / "a.csv"), "--spec", spec))
 
 
 def test_a_qualification_gives_the_labs_check_of_the_procedure(issue, tmp_path):
@@ -80,3 +105,9 @@ def test_a_qualification_gives_the_labs_check_of_the_procedure(issue, tmp_path):
     text = " ".join(issue("qualify", *five_sheets(tmp_path)))
     assert "against its copy of SAE J661 (2021)" in text
     assert "licensed copy" not in text
+
+
+def test_a_checked_procedure_is_nowhere_called_unconfirmed(issue):
+    record_check("j661", "SAE J661 (2021)", "QA")
+    text = " ".join(issue("report", sample("j661_organic")))
+    assert ("unconfirmed" in text, "-style" in text, "checked by the lab" in text) == (False, False, True)

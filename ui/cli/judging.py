@@ -18,20 +18,7 @@ SpecOption = Annotated[
 ]
 Archives = Annotated[
     list[str] | None,
-    typer.Argument(metavar="[SOURCE]...", help="Recordings, run ids, data files, or folders of them."),
-]
-ResultsOption = Annotated[
-    list[str] | None,
-    typer.Option("--result", metavar="KEY", help="A result to show, by its JSON key. May be repeated."),
-]
-MaterialOption = Annotated[
-    list[str] | None, typer.Option("--material", metavar="NAME", help="Take this material's catalogued runs.")
-]
-LotOption = Annotated[
-    list[str] | None, typer.Option("--lot", metavar="NAME", help="Take this lot's catalogued runs.")
-]
-ReportOption = Annotated[
-    Path | None, typer.Option("--out", metavar="FILE.pdf", help="Issue a report as well.")
+    typer.Argument(metavar="SOURCE", help="Recordings, run ids, data files, or folders of them."),
 ]
 Details = Annotated[bool, typer.Option("--details", help="Print every table as well.")]
 

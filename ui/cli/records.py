@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
@@ -17,13 +16,6 @@ Limit = Annotated[int, typer.Option("--limit", min=1, help="The length of a page
 Search = Annotated[str | None, typer.Argument(metavar="[TEXT]", help="Text to look for.")]
 Material = Annotated[str | None, typer.Option("--material", metavar="NAME", help="Only this material.")]
 Lot = Annotated[str | None, typer.Option("--lot", metavar="NAME", help="Only this lot.")]
-PdfOut = Annotated[Path, typer.Option("--out", metavar="FILE.pdf", help="The PDF to write.")]
-Approver = Annotated[str | None, typer.Option("--approver", metavar="NAME", help="Who approves the report.")]
-Operator = Annotated[
-    str | None, typer.Option("--operator", metavar="NAME", help="Who ran the test, if the data does not say.")
-]
-Paper = Annotated[str | None, typer.Option("--paper", metavar="a4|letter", help="Default: the lab's.")]
-Draft = Annotated[bool, typer.Option("--draft", help="Stamp it DRAFT. It takes no number and is not stored.")]
 
 
 def group(purpose: str) -> typer.Typer:
@@ -74,7 +66,7 @@ def print_list(
         print_exhibit(Table("", [Scale(heading) for heading in columns], cells, caption), UnitSystem.SI)
 
 
-def print_report(prepared: "PreparedReport", issued: "Issued", json: bool) -> None:
+def print_report(prepared: "PreparedReport", issued: "Issued", json: bool, *, details: bool = False) -> None:
     from procedures.document import as_document
     from procedures.evaluation import Evaluation
     from ui.cli.results import print_evaluation, print_review
@@ -90,6 +82,7 @@ def print_report(prepared: "PreparedReport", issued: "Issued", json: bool) -> No
     if isinstance(subject, Evaluation):
         print_evaluation(subject, system)
     else:
-        print_review(subject, system)
+        print_review(subject, system, details=details)
     warn(filter(None, [calibration_warning(prepared.evaluations)]))
-    say(f"Report {issued.number}{', signed' if issued.record.signed else ''}: {issued.path}")
+    name = "Draft" if issued.is_draft else f"Report {issued.number}"
+    say(f"{name}{', signed' if issued.record.signed else ''}: {issued.path}")

@@ -10,6 +10,8 @@ from labstore.exhibits import Chart, Scale, Series
 from labstore.kinds import COUNT, UnitSystem
 from labstore.units import Floats, from_si
 
+_OVERSHOOT = 0.25  # of a step. For less, an axis ends beyond its last tick and takes no other
+
 
 def shown(values: Floats | Sequence[float], scale: Scale, system: UnitSystem) -> Floats:
     array = np.asarray(values, dtype=float)
@@ -23,6 +25,14 @@ def round_step(span: float, most: int) -> float:
     """
     power = 10.0 ** math.floor(math.log10(span / most))
     return next(power * factor for factor in (1, 2, 5, 10) if span / (power * factor) <= most + 1e-9)
+
+
+def _end(highest: float, step: float) -> float:
+    """
+    >>> _end(10_000.2, 1000), _end(10_400, 1000)
+    (10000.2, 11000)
+    """
+    return highest if 0 < highest / step % 1 < _OVERSHOOT else math.ceil(highest / step - 1e-9) * step
 
 
 @dataclass(frozen=True)
@@ -44,26 +54,26 @@ class Axis:
         spacing: float,
         headroom: float = 0.0,
     ) -> "Axis":
-        """`headroom` is a share of the data's range that stays free above them."""
+        """`headroom` is a share of the data's range that stays free on each side, though not below zero."""
         values = np.concatenate([[], *data])
         values = values[np.isfinite(values)]
         if headroom and len(values):
-            values = np.r_[values, values.max() + headroom * np.ptp(values)]
+            least, room = values.min(), headroom * np.ptp(values)
+            values = np.r_[values, values.max() + room, max(least - room, 0) if least >= 0 else least - room]
         values = np.r_[values, shown(scale.span or (), scale, system)]
         low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
         if high - low <= 1e-9 * abs(high):
             low, high = low - (abs(low) / 20 or 1), high + (abs(high) / 20 or 1)
         step = round_step(high - low, max(int(length / spacing), 2))
         step = max(step, 1.0) if scale.kind is COUNT else step
-        return cls(
-            math.floor(low / step + 1e-9) * step, math.ceil(high / step - 1e-9) * step, step, start, length
-        )
+        return cls(-_end(-low, step), _end(high, step), step, start, length)
 
     def place(self, values: Floats) -> Floats:
         return self.start + (values - self.low) / (self.high - self.low) * self.length
 
     def ticks(self) -> list[tuple[float, str]]:
-        values = self.low + self.step * np.arange(round((self.high - self.low) / self.step) + 1, dtype=float)
+        first, last = math.ceil(self.low / self.step - 1e-9), math.floor(self.high / self.step + 1e-9)
+        values = self.step * np.arange(first, last + 1, dtype=float)
         decimals = max(-math.floor(math.log10(self.step) + 1e-9), 0)
         form = f"z.{decimals}f" if decimals <= 5 and self.step < 1e6 else "z.3g"
         return [

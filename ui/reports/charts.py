@@ -1,14 +1,14 @@
 """Charts as vector drawings."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any, Literal
+from collections.abc import Iterator
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from reportlab.graphics.shapes import Circle, Drawing, Group, Line, Polygon, PolyLine, Rect, String
 from reportlab.lib.colors import Color, HexColor
 
 from analysis.events import runs_of
-from labstore.exhibits import Chart, Scale, Series, Style
+from labstore.exhibits import Chart, Scale, Style
 from labstore.kinds import UnitSystem
 from labstore.units import Floats
 from ui import palette
@@ -17,28 +17,38 @@ from ui.reports.typography import BOLD, REGULAR, printable, shortened, width_of
 
 _SIZE = 7.0
 _MARGIN, _FOOT, _TITLE_ROOM, _LEGEND_ROW, _KEY = 40.0, 27.0, 16.0, 11.0, 16.0
+_BARE_MARGIN = 10.0  # on a side with no axis
 
 
-def draw_chart(chart: Chart, system: UnitSystem, width: float, height: float) -> Drawing:
-    colours = [
-        HexColor(palette.series_colour(n if s.colour is None else s.colour))
-        for n, s in enumerate(chart.series)
-    ]
-    plot_width = width - _MARGIN - (_MARGIN if chart.right else 10)
-    legend = _legend_rows(chart.series, colours, plot_width)
-    height += _LEGEND_ROW * max(len(legend) - 1, 0)
-    plot_height = height - _FOOT - _TITLE_ROOM - _LEGEND_ROW * max(len(legend), 1)
+class _Entry(NamedTuple):
+    """Of a legend."""
+
+    offset: float
+    label: str
+    style: Style
+    colour: Color
+
+
+def legend_rows(chart: Chart, width: float) -> int:
+    return len(_legend(chart, width))
+
+
+def draw_chart(chart: Chart, system: UnitSystem, width: float, height: float, rows: int = 1) -> Drawing:
+    """It leaves room for at least `rows` of a legend, so that its frame can be level with another's."""
+    legend = _legend(chart, width)
+    plot_height = height - _FOOT - _TITLE_ROOM - _LEGEND_ROW
+    height += _LEGEND_ROW * (max(len(legend), rows, 1) - 1)
 
     def vertical(scale: Scale, on_right: bool) -> Axis:
         data = side_values(chart, scale, on_right, system)
         return Axis.around(scale, system, data, _FOOT, plot_height, 17, headroom=0.03)
 
-    x = Axis.around(
-        chart.x, system, (shown(s.x, chart.x, system) for s in chart.series), _MARGIN, plot_width, 30
-    )
     left, right = vertical(chart.y, False), vertical(chart.right, True) if chart.right else None
+    start, end = _margin(left), width - (_margin(right) if right else _BARE_MARGIN)
+    across = (shown(series.x, chart.x, system) for series in chart.series)
+    x = Axis.around(chart.x, system, across, start, end - start, 30)
     shapes = [*_frame(chart, system, x, left, right), *_guides(chart, system, x, left)]
-    for series, colour in zip(chart.series, colours, strict=True):
+    for series, colour in zip(chart.series, _colours(chart), strict=True):
         shapes += _marks(series.style, *placed(chart, series, system, x, left, right), colour)
     shapes.append(
         _text(0, height - 10, shortened(chart.title, 9, width, BOLD), size=9, font=BOLD, colour=palette.INK)
@@ -49,6 +59,16 @@ def draw_chart(chart: Chart, system: UnitSystem, width: float, height: float) ->
             shapes += _key(style, _MARGIN + offset, baseline + 2.5, colour)
             shapes.append(_text(_MARGIN + offset + _KEY, baseline, label))
     return Drawing(width, height, *shapes)
+
+
+def _colours(chart: Chart) -> list[Color]:
+    places = (n if series.colour is None else series.colour for n, series in enumerate(chart.series))
+    return [HexColor(palette.series_colour(place)) for place in places]
+
+
+def _margin(axis: Axis) -> float:
+    """Room for its title and its ticks."""
+    return max(_MARGIN, 17 + max((width_of(label, _SIZE) for _, label in axis.ticks()), default=0))
 
 
 def _text(
@@ -84,10 +104,17 @@ def _frame(chart: Chart, system: UnitSystem, x: Axis, left: Axis, right: Axis | 
         yield _text(x_end + 3, at - 2.4, label)
     yield _outline(x.start, left.start, x.length, left.length, HexColor(palette.MUTED), 0.5)
     yield _text(x.start + x.length / 2, left.start - 20, chart.x.heading(system), "middle")
-    for scale, at in ((chart.y, 8.0), (chart.right, x_end + _MARGIN - 3)):
-        if scale:
-            turned = (0, 1, -1, 0, at, left.start + left.length / 2)
-            yield Group(_text(0, 0, scale.heading(system), "middle"), transform=turned)
+    yield _side_title(chart.y.heading(system), 8.0, left)
+    if chart.right and right:
+        yield _side_title(chart.right.heading(system), x_end + _margin(right) - 3, right)
+
+
+def _side_title(text: str, x: float, axis: Axis) -> Group | String:
+    """A lone µ is hard to know on its side."""
+    middle = axis.start + axis.length / 2
+    if len(text) == 1:
+        return _text(x - 2, middle - 2, text, "middle", size=8.5)
+    return Group(_text(0, 0, text, "middle"), transform=(0, 1, -1, 0, x, middle))
 
 
 def _guides(chart: Chart, system: UnitSystem, x: Axis, y: Axis) -> Iterator[Any]:
@@ -105,7 +132,7 @@ def _guides(chart: Chart, system: UnitSystem, x: Axis, y: Axis) -> Iterator[Any]
             yield Line(at, y.start, at, y_end, **look)
             fits = at + width_of(guide.label, 6.5) < x_end - 4
             yield _text(
-                at + (3 if fits else -3), y.start + 4, guide.label, "start" if fits else "end", size=6.5
+                at + (3 if fits else -3), y_end - 8, guide.label, "start" if fits else "end", size=6.5
             )
 
 
@@ -140,18 +167,16 @@ def _key(style: Style, x: float, y: float, colour: Color) -> Iterator[Any]:
     yield from _marks(style, np.array([x + 6]), level[:1], None, colour)
 
 
-def _legend_rows(
-    series: Sequence[Series], colours: Sequence[Color], room: float
-) -> list[list[tuple[float, str, Style, Color]]]:
-    rows: list[list[tuple[float, str, Style, Color]]] = []
-    offset = room
-    for one, colour in zip(series, colours, strict=True):
-        if one.label:
-            label = shortened(one.label, _SIZE, room - _KEY)
-            width = _KEY + width_of(label, _SIZE)
-            if offset + width > room:
+def _legend(chart: Chart, width: float) -> list[list[_Entry]]:
+    rows: list[list[_Entry]] = []
+    offset = room = width - _MARGIN - (_MARGIN if chart.right else _BARE_MARGIN)
+    for series, colour in zip(chart.series, _colours(chart), strict=True):
+        if series.label:
+            label = shortened(series.label, _SIZE, room - _KEY)
+            needed = _KEY + width_of(label, _SIZE)
+            if offset + needed > room:
                 rows.append([])
                 offset = 0.0
-            rows[-1].append((offset, label, one.style, colour))
-            offset += width + 6
+            rows[-1].append(_Entry(offset, label, series.style, colour))
+            offset += needed + 6
     return rows

@@ -1,21 +1,22 @@
 """The report of one test, for any procedure."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
-from typing import Any
 
 from reportlab.platypus import Flowable, PageBreak, Spacer
 
-from labstore.errors import InputError
 from labstore.exhibits import Chapter, Exhibit, Fact, Note
 from procedures.document import as_document
 from procedures.evaluation import Evaluation
 from procedures.findings import Conformance
+from procedures.parameters import Standing
 from ui import palette, wording
 from ui.reports import panels
 from ui.reports import typography as fonts
-from ui.reports.frame import NOT_GIVEN, Content, Imprint, framed, imprint_facts, operators
+from ui.reports.flowables import Elastic
+from ui.reports.frame import NOT_GIVEN, Content, Imprint, framed, imprint_facts
 from ui.reports.layout import Layout
 from ui.reports.traceability import calibration_summary
 from ui.reports.typography import paragraph
@@ -26,14 +27,11 @@ _COLOURS = {
     Conformance.INCOMPLETE: palette.BAD,
     Conformance.UNCHECKED: palette.CAUTION,
 }
-_EMBEDDED = ("procedure", "origin", "conformance", "results", "uncertainty")
+_EMBEDDED = ("procedure", "origin", "conformance", "results", "uncertainty", "verdict", "specification")
 _OVERVIEW_HEIGHTS = (160.0, 270.0)
 
 
-def compose(evaluations: Sequence[Evaluation], inputs: Mapping[str, Any]) -> Content:
-    if len(evaluations) != 1:
-        raise InputError("A test report covers one source. Several make a comparison.")
-    evaluation = evaluations[0]
+def content_of(evaluation: Evaluation) -> Content:
     results = {key: value for key, value in as_document(evaluation).items() if key in _EMBEDDED}
     specimen = evaluation.source.setup.specimen.name or evaluation.source.path.name
     title = f"{evaluation.plan.procedure.title}: {specimen}"
@@ -45,7 +43,8 @@ def evaluation_report(evaluation: Evaluation, imprint: Imprint) -> bytes:
 
     def body(layout: Layout) -> Iterator[Flowable]:
         yield from _first_page(layout, evaluation, imprint, standing)
-        chapters = [*evaluation.findings.chapters, _audit(evaluation), _method(evaluation, standing)]
+        method = _method(evaluation, checked=evaluation.source.sha256 in imprint.checks)
+        chapters = [*evaluation.findings.chapters, _audit(evaluation), method]
         if not chapters[0].own_page:
             yield PageBreak()
         for chapter in chapters:
@@ -60,6 +59,9 @@ def _first_page(
     findings, conformance = evaluation.findings, evaluation.conformance
     yield panels.headline(layout, findings.headline)
     yield Spacer(0, 8)
+    if findings.passed is False:
+        yield panels.banner(layout, "FAIL", "The test does not meet the procedure's own limits.", palette.BAD)
+        yield Spacer(0, 6)
     if judgement := evaluation.judgement:
         colour = palette.GOOD if judgement.passed else palette.BAD
         yield panels.banner(layout, judgement.verdict.upper(), judgement.sentence, colour)
@@ -67,16 +69,11 @@ def _first_page(
     sentence = wording.conformance_sentence(evaluation)
     yield panels.banner(layout, conformance.upper(), sentence, _COLOURS[conformance])
     yield Spacer(0, 10)
-    people = [
-        *imprint_facts(imprint),
-        Fact("Operator", operators(imprint, [evaluation]) or NOT_GIVEN),
-        Fact("Calibration", calibration_summary(evaluation)),
-    ]
-    yield from panels.two_columns(layout, _specimen_facts(evaluation), people)
+    yield from panels.two_columns(layout, _specimen_facts(evaluation), imprint_facts(imprint, [evaluation]))
     foot = list(_foot(layout, evaluation, standing))
     if overview := findings.overview:
         yield Spacer(0, 6)
-        yield panels.Elastic(partial(layout.exhibit, overview), _OVERVIEW_HEIGHTS, foot)
+        yield Elastic(partial(layout.exhibit, overview), _OVERVIEW_HEIGHTS, foot)
     yield from foot
 
 
@@ -99,7 +96,11 @@ def _specimen_facts(evaluation: Evaluation) -> list[Fact]:
     facts.append(Fact("Test date", _moment(source.started) if source.started else NOT_GIVEN))
     if source.manifest and source.manifest.rig.get("name"):
         facts.append(Fact("Rig", source.manifest.rig["name"]))
-    return [*facts, Fact("Data", wording.ORIGINS[evaluation.origin])]
+    return [
+        *facts,
+        Fact("Calibration", calibration_summary(evaluation)),
+        Fact("Data", wording.ORIGINS[evaluation.origin]),
+    ]
 
 
 def _moment(moment: datetime) -> str:
@@ -116,11 +117,18 @@ def _audit(evaluation: Evaluation) -> Chapter:
     return Chapter("Audit", exhibits)
 
 
-def _method(evaluation: Evaluation, standing: str) -> Chapter:
+def _method(evaluation: Evaluation, *, checked: bool) -> Chapter:
     plan, findings = evaluation.plan, evaluation.findings
-    exhibits: list[Exhibit] = [Note("", [*findings.method, standing])]
+    exhibits: list[Exhibit] = [Note("", [*findings.method, plan.procedure.standing])]
     followed = findings.audited and findings.scheduled
     if followed or plan.parameters.modified():
         schedule = [wording.schedule_table(plan, brief=True)] if findings.scheduled else []
-        exhibits += [table for table in (*schedule, wording.parameter_table(plan)) if table.rows]
+        parameters = wording.parameter_table(plan)
+        if checked:
+            rows = [
+                ["checked by the lab" if c is Standing.UNCONFIRMED else c for c in row]
+                for row in parameters.rows
+            ]
+            parameters = replace(parameters, rows=rows)
+        exhibits += [table for table in (*schedule, parameters) if table.rows]
     return Chapter("Method", exhibits)

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any
 
-from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, Spacer
+from reportlab.platypus import Flowable, KeepTogether, Spacer
 
 from labstore.exhibits import Fact
 from labstore.lab import Lab
 from labstore.recording.format import Origin
 from procedures.evaluation import Evaluation
+from procedures.reviews.review import Review
 from ui import palette
 from ui.reports import panels, traceability
 from ui.reports import typography as fonts
@@ -20,7 +21,7 @@ from ui.reports.pages import Margins, render
 from ui.reports.typography import paragraph
 
 NOT_GIVEN = "not given"
-_CLOSING_HEIGHT = 400.0  # about what traceability and sign-off take, so that nobody signs a bare page
+_SOURCES_ON_A_PAGE = 10
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Content:
     title: str
     results: Mapping[str, Any]  # strict JSON, with no path and no date of today
     draw: Callable[[Imprint], bytes]
-    subject: Any = None  # the evaluation or the review, for a screen to show
+    subject: Evaluation | Review  # for a screen to show
 
 
 def framed(
@@ -75,26 +76,21 @@ def framed(
             panels.title_block(layout, title, subtitle, imprint.logo),
             *_notices(layout, imprint, evaluations),
             *body(layout),
-            CondPageBreak(_CLOSING_HEIGHT),
-            *layout.chapter(traceability.chapter(evaluations, imprint.checks)),
-            _sign_off(layout, imprint, evaluations),
+            *_closing(layout, imprint, evaluations),
         ]
 
     return render(margins, imprint.lab.paper, imprint.lab.units, story)
 
 
-def imprint_facts(imprint: Imprint) -> list[Fact]:
+def imprint_facts(imprint: Imprint, evaluations: Sequence[Evaluation]) -> list[Fact]:
     lab = imprint.lab
+    approver = "none: a demonstration" if imprint.state is State.DEMONSTRATION else imprint.approver
     return [
         Fact("Report number", "none: a draft" if imprint.state is State.DRAFT else imprint.number),
         Fact("Report date", imprint.issued.isoformat()),
         Fact("Laboratory", "\n".join(filter(None, (lab.name, lab.address))) or NOT_GIVEN),
-        Fact(
-            "Approver",
-            "none: a demonstration"
-            if imprint.state is State.DEMONSTRATION
-            else imprint.approver or NOT_GIVEN,
-        ),
+        Fact("Approver", approver or NOT_GIVEN),
+        Fact("Operator", operators(imprint, evaluations) or NOT_GIVEN),
     ]
 
 
@@ -117,7 +113,19 @@ def _notices(layout: Layout, imprint: Imprint, evaluations: Sequence[Evaluation]
         yield Spacer(0, 8)
 
 
-def _sign_off(layout: Layout, imprint: Imprint, evaluations: Sequence[Evaluation]) -> Flowable:
+def _closing(layout: Layout, imprint: Imprint, evaluations: Sequence[Evaluation]) -> list[Flowable]:
+    """On one page where it can be, so that nobody signs a bare one."""
+    chapter, sign_off = (
+        traceability.chapter(evaluations, imprint.checks),
+        _sign_off(layout, imprint, evaluations),
+    )
+    if len(evaluations) > _SOURCES_ON_A_PAGE:
+        return [*layout.chapter(chapter), KeepTogether(sign_off)]
+    traced = [part for exhibit in chapter.exhibits for part in layout.exhibit(exhibit)]
+    return [KeepTogether([paragraph(chapter.title, fonts.CHAPTER), *traced, *sign_off])]
+
+
+def _sign_off(layout: Layout, imprint: Imprint, evaluations: Sequence[Evaluation]) -> list[Flowable]:
     people = [("Tested by", operators(imprint, evaluations)), ("Approved by", imprint.approver)]
     tested = "specimen that was" if len(evaluations) == 1 else "specimens that were"
     sentences = [f"The results relate only to the {tested} tested."]
@@ -128,4 +136,4 @@ def _sign_off(layout: Layout, imprint: Imprint, evaluations: Sequence[Evaluation
         sentences += ["It is signed with the laboratory's certificate."] if imprint.signed else []
         sentences.append("The command “frictionbench verify” checks it against its records.")
     closing = paragraph(" ".join(sentences), fonts.CAPTION)
-    return KeepTogether([paragraph("Sign-off", fonts.CHAPTER), panels.sign_off(layout, people), closing])
+    return [paragraph("Sign-off", fonts.CHAPTER), panels.sign_off(layout, people), closing]

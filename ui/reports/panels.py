@@ -1,8 +1,7 @@
 """The boxes that a report opens and closes with."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from io import BytesIO
-from typing import Any
 
 from reportlab.lib.colors import HexColor
 from reportlab.lib.enums import TA_CENTER
@@ -11,7 +10,8 @@ from reportlab.platypus import Flowable, Image
 from labstore.exhibits import Fact, text_of
 from ui import palette
 from ui.reports import typography as fonts
-from ui.reports.layout import Layout, grid
+from ui.reports.flowables import grid
+from ui.reports.layout import Layout
 from ui.reports.typography import paragraph, style, width_of
 
 _ALL = ((0, 0), (-1, -1))
@@ -32,40 +32,14 @@ def title_block(layout: Layout, title: str, subtitle: str, logo: bytes | None) -
     return grid([[words, picture]], [layout.width - room, room], *looks, ("ALIGN", (1, 0), (1, 0), "RIGHT"))
 
 
-class Elastic(Flowable):
-    """A chart that gives up some of its height, so that what follows it stays on the page."""
-
-    def __init__(
-        self,
-        make: Callable[[float], list[Flowable]],
-        heights: tuple[float, float],
-        following: Sequence[Flowable],
-    ) -> None:
-        super().__init__()
-        self._make, self._heights, self._following = make, heights, following
-
-    def wrap(self, aW: float, aH: float) -> tuple[float, float]:  # noqa: N803
-        least, most = self._heights
-        self._block = _stacked(self._make(most), aW)
-        over = self._block.wrap(aW, aH)[1] + _stacked(self._following, aW).wrap(aW, aH)[1] + 8 - aH
-        if over > 0:
-            self._block = _stacked(self._make(max(most - over, least)), aW)
-        return self._block.wrap(aW, aH)
-
-    def draw(self) -> None:
-        self._block.drawOn(self.canv, 0, 0)
-
-
-def _stacked(flowables: Sequence[Flowable], width: float) -> Flowable:
-    flush: list[Any] = [(f"{side}PADDING", *_ALL, 0) for side in ("LEFT", "RIGHT", "TOP", "BOTTOM")]
-    return grid([[list(flowables)]], [width], *flush)
-
-
 def headline(layout: Layout, facts: Sequence[Fact]) -> Flowable:
     """The answer, in large figures side by side."""
-    width = layout.width / len(facts)
     values = [text_of(fact.value, layout.system) for fact in facts]
-    size = max(min(30.0, *((width - 14) / (width_of(value, 1, fonts.BOLD) or 1) for value in values)), 11.0)
+    # A long figure gets a wider box, so that all can stay large.
+    lengths = [width_of(value, 1, fonts.BOLD) for value in values]
+    shares = [max(length, 0.6 * max(lengths), 1.0) for length in lengths]
+    widths = [layout.width * share / sum(shares) for share in shares]
+    size = max(min(30.0, *((width - 18) / share for width, share in zip(widths, shares, strict=True))), 11.0)
     large = style(size, bold=True, alignment=TA_CENTER, leading=size * 1.25)
     cells = [
         [
@@ -77,7 +51,7 @@ def headline(layout: Layout, facts: Sequence[Fact]) -> Flowable:
     ]
     return grid(
         [cells],
-        [width] * len(facts),
+        widths,
         ("BACKGROUND", *_ALL, HexColor(palette.PANEL)),
         ("INNERGRID", *_ALL, 3, HexColor("#ffffff")),
         ("TOPPADDING", *_ALL, 9),
@@ -109,11 +83,13 @@ def two_columns(layout: Layout, left: Sequence[Fact], right: Sequence[Fact]) -> 
 
 def sign_off(layout: Layout, people: Sequence[tuple[str, str | None]]) -> Flowable:
     """A line for each of (duty, name) to sign on."""
-    rows = [[paragraph(text, fonts.LABEL) for text in ("", "Name", "Date", "Signature")]]
-    rows += [[paragraph(text, fonts.CELL) for text in (duty, name or "", "", "")] for duty, name in people]
+    rows = [[paragraph(text, fonts.LABEL) for text in ("", "Name", "", "Date", "", "Signature")]]
+    rows += [
+        [paragraph(text, fonts.CELL) for text in (duty, name or "", "", "", "", "")] for duty, name in people
+    ]
     return grid(
         rows,
-        [layout.width * share for share in (0.16, 0.32, 0.18, 0.34)],
+        [layout.width * share for share in (0.16, 0.30, 0.02, 0.16, 0.02, 0.34)],
         ("TOPPADDING", (0, 1), (-1, -1), 16),
-        ("LINEBELOW", (1, 1), (-1, -1), 0.5, HexColor(palette.MUTED)),
+        *(("LINEBELOW", (n, 1), (n, -1), 0.5, HexColor(palette.MUTED)) for n in (1, 3, 5)),
     )

@@ -8,8 +8,8 @@ from reportlab.platypus import Flowable, Spacer
 
 from labstore.exhibits import Chapter, Fact
 from procedures.document import strict
-from procedures.evaluation import Evaluation, judged
-from procedures.reviews.outcome import Outcome, outcome_of
+from procedures.evaluation import Evaluation
+from procedures.reviews.outcome import Outcome
 from procedures.reviews.review import Review, Tone
 from procedures.specification import Specification, parse_specification
 from ui import palette
@@ -25,25 +25,27 @@ def specification_in(inputs: Mapping[str, Any]) -> Specification | None:
     return parse_specification(text, "the specification") if text else None
 
 
-def outcomes_for(evaluations: Sequence[Evaluation], spec: Specification | None = None) -> list[Outcome]:
-    return [outcome_of(judged(evaluation, spec) if spec else evaluation) for evaluation in evaluations]
-
-
 def content_of(review: Review, evaluations: Sequence[Evaluation]) -> Content:
     def draw(imprint: Imprint) -> bytes:
         subtitle = f"Report of {len(evaluations)} test{'s' * (len(evaluations) != 1)}"
-        return framed(imprint, review.title, subtitle, evaluations, partial(_body, review, imprint))
+        return framed(
+            imprint, review.title, subtitle, evaluations, partial(_body, review, evaluations, imprint)
+        )
 
     return Content(review.title, strict({"verdict": review.verdict, **review.results}), draw, review)
 
 
-def _body(review: Review, imprint: Imprint, layout: Layout) -> Iterator[Flowable]:
+def _body(
+    review: Review, evaluations: Sequence[Evaluation], imprint: Imprint, layout: Layout
+) -> Iterator[Flowable]:
     if review.headline:
         yield from (panels.headline(layout, review.headline), Spacer(0, 8))
     for notice in review.notices:
         yield from (panels.banner(layout, notice.word, notice.sentence, _COLOURS[notice.tone]), Spacer(0, 5))
     yield Spacer(0, 3)
-    yield from panels.two_columns(layout, _what_was_tested(review.outcomes), imprint_facts(imprint))
+    yield from panels.two_columns(
+        layout, _what_was_tested(review.outcomes), imprint_facts(imprint, evaluations)
+    )
     for chapter in (Chapter("Results", review.lead), *review.chapters):
         yield from layout.chapter(chapter)
 

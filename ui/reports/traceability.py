@@ -59,7 +59,8 @@ def _one_source(evaluation: Evaluation) -> Iterator[Fact]:
     if source.manifest and (original := imported_in(source.manifest)) and original.file:
         yield Fact("Imported from", f"{original.file}\nSHA-256 {original.sha256}")
     for use in data.columns:
-        yield Fact(use.role.label.capitalize(), f"{use.column} [{use.unit}]" if use.unit else use.column)
+        column = f"{use.column} [{use.unit}]" if use.unit else use.column
+        yield Fact(f"{use.role.label.capitalize()} is read from", column)
     left_out = "; ".join(f"{count}: {reason}" for reason, count in data.rows_left_out.items())
     yield Fact("Rows left out", left_out or "none")
 

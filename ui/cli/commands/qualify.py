@@ -1,28 +1,24 @@
 """`frictionbench qualify`."""
 
-from ui.cli import judging, options, records
+from ui.cli import options
+from ui.cli.option_groups import with_groups
+from ui.cli.reviewing import Output, Selection
 
 
+@with_groups
 def qualify(
     sources: options.Sources,
     procedure: options.ProcedureOption = None,
     setup: options.SetupOption = None,
-    out: judging.ReportOption = None,
-    approver: records.Approver = None,
-    draft: records.Draft = False,
-    details: judging.Details = False,
-    units: options.Units = None,
-    paper: records.Paper = None,
-    json: options.Json = False,
+    *,
+    output: Output,
 ) -> None:
     """Judge five J661 tests together by SAE J998. Without --out, nothing is stored."""
     from procedures.reviews import qualification
-    from procedures.reviews.outcome import outcome_of
-    from ui.cli.reviewing import Output
 
-    output = Output(out, approver, draft, details, units, paper, json)
-    evaluations = qualification.evaluate_five(sources, procedure, setup)
-    if out:
-        output.issue("qualification", evaluations, "j661", setup, {})
+    jobs = Selection(sources, procedure=procedure or "j661", setup=setup).jobs()
+    qualification.require_five(len(jobs))
+    if output.out:
+        output.issue(output.out, "qualification", jobs, {})
     else:
-        output.show(qualification.qualify([outcome_of(evaluation) for evaluation in evaluations]))
+        output.show(jobs, qualification.qualify)

@@ -5,6 +5,8 @@ from typing import Annotated
 import typer
 
 from ui.cli import options, records
+from ui.cli.issuing import PdfOut, ReportOptions
+from ui.cli.option_groups import with_groups
 
 reports = records.group("List, fetch and revise issued reports.")
 
@@ -46,7 +48,7 @@ def list_(
 
 
 @reports.command()
-def get(number: Number, out: records.PdfOut, json: options.Json = False) -> None:
+def get(number: Number, out: PdfOut, json: options.Json = False) -> None:
     """Write a report again, byte for byte as it was issued."""
     from labstore.catalogue.reports import report_pdf, require_report
     from labstore.files import write_whole
@@ -63,24 +65,16 @@ def get(number: Number, out: records.PdfOut, json: options.Json = False) -> None
 
 
 @reports.command()
+@with_groups
 def revise(
     number: Number,
-    out: records.PdfOut,
+    out: PdfOut,
     reason: Annotated[str, typer.Option(metavar="TEXT", help="Why. The revision prints it.")],
     setup: options.SetupOption = None,
-    operator: records.Operator = None,
-    approver: records.Approver = None,
-    draft: records.Draft = False,
-    units: options.Units = None,
-    paper: records.Paper = None,
-    json: options.Json = False,
+    *,
+    issuing: ReportOptions,
 ) -> None:
     """Issue a report of the same sources that replaces this one. A --setup takes the place of the old."""
     from ui.reports.issuing.request import prepare_revision
 
-    prepared = prepare_revision(
-        number, reason, setup=setup, operator=operator, approver=approver, units=units, paper=paper
-    )
-    records.print_report(prepared, prepared.draft(out) if draft else prepared.issue(out), json)
-    if prepared.failed:
-        raise typer.Exit(options.FAILED_VERDICT)
+    issuing.finish(prepare_revision(number, reason, setup=setup, **issuing.imprinted()), out)

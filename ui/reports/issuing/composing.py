@@ -2,45 +2,66 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
+from typing import Any
 
-from labstore.errors import InputError, suggestion
-from labstore.opening import open_source
-from labstore.tomlfile import parse_toml
-from procedures.evaluation import Evaluation, evaluate, evaluate_plan, evaluate_source
+from labstore.errors import InputError
+from labstore.opening import SetupGiven, open_source
+from procedures.evaluation import Evaluation, declared_procedure, evaluate_plan, evaluate_source, judged
+from procedures.reviews.comparison import Grouping, compare
+from procedures.reviews.outcome import outcome_of
+from procedures.reviews.qualification import qualify
+from procedures.reviews.trend import trend
 from procedures.scripts import is_script
 from procedures.stored_plan import restored_plan
+from ui.reports import evaluation as one_test
+from ui.reports import review as several_tests
 from ui.reports.frame import Content
-from ui.reports.issuing.record import Located, Recipe
-
-# Each is a module of ui.reports with `compose(evaluations, inputs) -> Content`.
-KINDS = ("evaluation", "specification", "qualification", "comparison", "trend")
+from ui.reports.issuing.record import Kind, Located, Recipe, SourceRecipe
 
 
 def compose(recipe: Recipe, evaluations: Sequence[Evaluation]) -> Content:
-    if recipe.kind not in KINDS:
-        raise InputError(f'There is no kind of report "{recipe.kind}". {suggestion(recipe.kind, KINDS)}')
-    content: Content = import_module(f"ui.reports.{recipe.kind}").compose(evaluations, recipe.inputs)
-    return content
+    inputs: dict[str, Any] = recipe.inputs
+    spec = several_tests.specification_in(inputs)
+    evaluations = [judged(evaluation, spec) for evaluation in evaluations] if spec else evaluations
+    if recipe.kind is Kind.EVALUATION:
+        if len(evaluations) != 1:
+            raise InputError("A test report covers one source. Several make a comparison.")
+        return one_test.content_of(evaluations[0])
+    outcomes, results = [outcome_of(evaluation) for evaluation in evaluations], inputs.get("results", ())
+    match recipe.kind:
+        case Kind.QUALIFICATION:
+            review = qualify(outcomes)
+        case Kind.COMPARISON:
+            review = compare(outcomes, Grouping(inputs.get("by", "run")), results, inputs.get("folders"))
+        case Kind.TREND:
+            review = trend(outcomes, spec, results, inputs.get("baseline"))
+    return several_tests.content_of(review, evaluations)
 
 
 def evaluate_all(
-    sources: Sequence[str | Path], procedure: str | None, setup: Path | None
+    names: Sequence[str | Path], procedure: str | None, setup: SetupGiven, assumed: str | None
 ) -> list[Evaluation]:
-    return _kept(len(sources), (evaluate(source, procedure, setup) for source in sources))
+    """`procedure` holds for every source, and `assumed` for those that name none."""
+    sources = (open_source(name, setup) for name in names)
+    return _kept(
+        len(names),
+        (evaluate_source(s, procedure or (None if declared_procedure(s) else assumed)) for s in sources),
+    )
 
 
-def evaluate_again(recipe: Recipe, sources: Sequence[Located]) -> list[Evaluation]:
+def evaluate_again(recipe: Recipe, places: Sequence[Located]) -> list[Evaluation]:
+    return _kept(len(places), map(_evaluate_again, recipe.sources, places))
+
+
+def _evaluate_again(recipe: SourceRecipe, place: Located) -> Evaluation:
     """A recipe comes out of a PDF, so nothing in it is run as code or followed as a path."""
     if recipe.procedure and is_script(recipe.procedure):
         raise InputError(f"The report names a script, {recipe.procedure}, which is not run for it.")
-    setup = parse_toml(recipe.setup or "", "The report's setup")
-    opened = (replace(open_source(path, setup), reference=reference) for path, reference in sources)
-    if recipe.script is None:
-        return _kept(len(sources), (evaluate_source(source, recipe.procedure) for source in opened))
-    plan = restored_plan(recipe.script)
-    return _kept(len(sources), (evaluate_plan(source, plan) for source in opened))
+    source = replace(open_source(place.source, recipe.setup), reference=place.reference)
+    if recipe.script:
+        return evaluate_plan(source, restored_plan(recipe.script))
+    return evaluate_source(source, recipe.procedure)
 
 
 def _kept(count: int, evaluations: Iterator[Evaluation]) -> list[Evaluation]:

@@ -33,10 +33,14 @@ class Issued:
     def number(self) -> str:
         return self.record.number
 
+    @property
+    def is_draft(self) -> bool:
+        return self.record.state is State.DRAFT
+
     def as_json(self) -> dict[str, Any]:
         return {
             "path": str(self.path) if self.path else None,
-            "number": None if self.record.state is State.DRAFT else self.number,
+            "number": None if self.is_draft else self.number,
             **self.record.model_dump(mode="json", include={"state", "replaces", "signed"}),
             "sha256": hashlib.sha256(self.pdf).hexdigest(),
         }
@@ -101,7 +105,7 @@ class PreparedReport:
             year=number.year,
             serial=number.serial,
             revision=number.revision,
-            kind=self.recipe.kind,
+            kind=self.recipe.kind.value,
             sha256=hashlib.sha256(pdf).hexdigest(),
         )
         sources = [evaluation.source for evaluation in self.evaluations]
@@ -127,13 +131,14 @@ class PreparedReport:
     def _written(
         self, number: str, state: State, now: datetime, checks: Mapping[str, str], signer: Signer | None
     ) -> tuple[Record, bytes]:
+        shown = self._shown(checks)
         imprint = replace(
             self.imprint, number=number, state=state, issued=now.date(), signed=bool(signer), checks=checks
         )
         record = Record(
             number=number,
             state=state,
-            title=self.content.title,
+            title=shown.title,
             issued=now,
             laboratory=self.lab.name,
             operator=operators(imprint, self.evaluations),
@@ -145,7 +150,7 @@ class PreparedReport:
             recipe=self.recipe,
             results=strict(self.content.results),
         )
-        pdf = enclose(self._shown(checks).draw(imprint), record)
+        pdf = enclose(shown.draw(imprint), record)
         return record, signer.sign(pdf, number) if signer else pdf
 
     def _shown(self, checks: Mapping[str, str]) -> Content:

@@ -20,12 +20,23 @@ FORMAT = "frictionbench-report"
 FORMAT_VERSION = 1
 
 
+def this_software() -> str:
+    return f"frictionbench {version('frictionbench')}"
+
+
 class State(StrEnum):
     """As it was written. Only the catalogue can know that a report has been superseded since."""
 
     DRAFT = "draft"
     ISSUED = "issued"
     DEMONSTRATION = "demonstration"
+
+
+class Kind(StrEnum):
+    EVALUATION = "evaluation"  # of one test
+    COMPARISON = "comparison"
+    QUALIFICATION = "qualification"
+    TREND = "trend"
 
 
 class _Document(BaseModel):
@@ -47,20 +58,26 @@ class Located(NamedTuple):
     reference: Path | None
 
 
+class SourceRecipe(_Document):
+    """How one source was evaluated. With neither a procedure nor a script, it is by its recorded script."""
+
+    procedure: str | None = None
+    script: dict[str, Any] | None = None  # the stored plan of a lab's own procedure, which is never run
+    setup: dict[str, Any] = Field(default_factory=dict)  # the setup file's tables
+
+
 class Recipe(_Document):
     """All that it takes, besides the sources, to work the results out again."""
 
-    kind: str
-    procedure: str | None = None
-    script: dict[str, Any] | None = None  # the stored plan of a lab's own procedure, which is never run
-    setup: str | None = None  # the setup file's text
-    inputs: dict[str, Any] = Field(default_factory=dict)
+    kind: Kind
+    sources: list[SourceRecipe]
+    inputs: dict[str, Any] = Field(default_factory=dict)  # specification, by, folders, results, baseline
 
 
 class Record(_Document):
     format: str = FORMAT
     format_version: int = FORMAT_VERSION
-    software: str = Field(default_factory=lambda: f"frictionbench {version('frictionbench')}")
+    software: str = Field(default_factory=this_software)
     number: str
     state: State
     title: str

@@ -9,16 +9,15 @@ from labstore.catalogue.locating import folder_at
 from labstore.errors import InputError
 from labstore.kinds import UnitSystem
 from labstore.lab import load_lab, logo_of
-from labstore.opening import reference_path
-from labstore.tomlfile import read_text
+from labstore.opening import reference_path, setup_tables
 from procedures.document import strict
 from procedures.evaluation import Evaluation
-from procedures.scripts import is_script
 from ui.reports.frame import Imprint
 from ui.reports.issuing.composing import compose, evaluate_again, evaluate_all
 from ui.reports.issuing.envelope import open_envelope
 from ui.reports.issuing.prepared import PreparedReport
-from ui.reports.issuing.record import Located, Recipe, located, record_of
+from ui.reports.issuing.record import Kind, Located, Recipe, SourceRecipe, located, record_of
+from ui.reports.review import specification_in
 
 _LONGEST_NAME, _LONGEST_REASON = 200, 1000
 
@@ -26,10 +25,10 @@ _LONGEST_NAME, _LONGEST_REASON = 200, 1000
 @dataclass(frozen=True)
 class ReportRequest:
     sources: Sequence[str | Path]
-    kind: str = "evaluation"
+    kind: str = Kind.EVALUATION
     procedure: str | None = None
     setup: Path | None = None
-    inputs: Mapping[str, Any] = field(default_factory=dict)  # plain JSON, for the kind's `compose`
+    inputs: Mapping[str, Any] = field(default_factory=dict)  # as in `Recipe`
     operator: str | None = None
     approver: str | None = None
     units: UnitSystem | None = None
@@ -37,20 +36,21 @@ class ReportRequest:
     replaces: str | None = None
     reason: str | None = None
 
-    def prepare(self, evaluations: Sequence[Evaluation] | None = None) -> PreparedReport:
-        """Evaluate the sources, unless that has been done. Nothing is stored."""
-        imprint = self.imprint()
-        setup = read_text(self.setup) if self.setup else None
-        evaluations = evaluations or evaluate_all(self.sources, self.procedure, self.setup)
-        scripted = bool(self.procedure and is_script(self.procedure))
-        recipe = Recipe(
-            kind=self.kind,
-            procedure=None if scripted else self.procedure,
-            script=evaluations[0].plan.record() if scripted else None,
-            setup=setup,
-            inputs=strict(self.inputs),
-        )
-        return _prepared(imprint, recipe, evaluations)
+    def prepare(self) -> PreparedReport:
+        """Evaluate the sources. Nothing is stored."""
+        self.imprint()  # a slip in the request is told before the work
+        spec = specification_in(self.inputs)
+        evaluations = evaluate_all(self.sources, self.procedure, self.setup, spec.procedure if spec else None)
+        return self.prepare_evaluated(evaluations, [self.setup] * len(evaluations))
+
+    def prepare_evaluated(
+        self, evaluations: Sequence[Evaluation], setups: Sequence[Path | None]
+    ) -> PreparedReport:
+        """For sources that have been evaluated, each with its own setup."""
+        recipes = [_recipe_of(*pair) for pair in zip(evaluations, setups, strict=True)]
+        kind = Kind.EVALUATION if self.kind == "specification" else Kind(self.kind)
+        recipe = Recipe(kind=kind, sources=recipes, inputs=strict(self.inputs))
+        return _prepared(self.imprint(), recipe, evaluations)
 
     def imprint(self) -> Imprint:
         if not self.sources:
@@ -89,9 +89,9 @@ def prepare_revision(
     revised_number(number)
     old = open_envelope(report_pdf(number)).record
     paths = [folder_at(source.location, source.run_id) for source in report_sources(old.number)]
-    sources = located(old.sources, paths)
+    places = located(old.sources, paths)
     request = ReportRequest(
-        [source for source, _ in sources],
+        [place.source for place in places],
         operator=operator or old.operator,
         approver=approver,
         units=units,
@@ -102,9 +102,27 @@ def prepare_revision(
     imprint = request.imprint()
     recipe = old.recipe
     if setup:
-        recipe = recipe.model_copy(update={"setup": read_text(setup)})
-        sources = [Located(source, reference_path(source, setup)) for source, _ in sources]
-    return _prepared(imprint, recipe, evaluate_again(recipe, sources))
+        recipe = recipe.model_copy(update={"sources": [_with_setup(one, setup) for one in recipe.sources]})
+        places = [Located(place.source, reference_path(place.source, setup)) for place in places]
+    return _prepared(imprint, recipe, evaluate_again(recipe, places))
+
+
+def _recipe_of(evaluation: Evaluation, setup: Path | None) -> SourceRecipe:
+    plan, source = evaluation.plan, evaluation.source
+    if not plan.script:
+        return SourceRecipe(procedure=evaluation.procedure, setup=setup_tables(setup))
+    # A lab's script goes out with a report only where the recording does not hold it.
+    as_recorded = (
+        source.manifest and source.manifest.procedure == plan.record() and not source.setup.procedure
+    )
+    return SourceRecipe(script=None if as_recorded else plan.record(), setup=setup_tables(setup))
+
+
+def _with_setup(recipe: SourceRecipe, setup: Path) -> SourceRecipe:
+    tables = setup_tables(setup)
+    if "procedure" in tables:
+        return SourceRecipe(procedure=tables["procedure"], setup=tables)
+    return recipe.model_copy(update={"setup": tables})
 
 
 def _prepared(imprint: Imprint, recipe: Recipe, evaluations: Sequence[Evaluation]) -> PreparedReport:

@@ -20,7 +20,7 @@ from ui.reports.issuing import signing
 from ui.reports.issuing.composing import compose, evaluate_again
 from ui.reports.issuing.differences import differences
 from ui.reports.issuing.envelope import BrokenEnvelopeError, open_envelope
-from ui.reports.issuing.record import Record, SourceRecord, State, located, with_references
+from ui.reports.issuing.record import Record, SourceRecord, State, located, this_software, with_references
 
 _PARTS = {MANIFEST: "manifest", EVENTS: "events", SEAL: "seal"}
 _MOST_LISTED = 5
@@ -78,25 +78,22 @@ def verify_report(
     places = _check_register(found, record, pdf, vouched_for)
     if any(check.passed is False and check.what != "register" for check in found.checks):
         return found  # what it says of its sources cannot be relied on
-    found.checks.insert(
-        0, Check("pdf", True, f"The PDF agrees with {'the register' if places else 'its checksum'}.")
-    )
-    sources, paths, as_they_were = with_references(record.sources), [], True
+    agrees = f"The PDF agrees with {'the register' if places else 'its checksum'}."
+    found.checks.insert(0, Check("pdf", True, agrees))
+    outsider = vouched_for and not places  # a customer has the report, and none of the data
+    sources, intact = with_references(record.sources), []
     for source, place in zip_longest(sources, places):
-        if path := _find(source, _candidates(record, source, place, beside, moved)):
-            found.checks += (checks := _check_source(source, path))
-            as_they_were &= all(check.passed for check in checks)
-            paths.append(path)
-        else:
-            outsider = vouched_for and not places  # a customer has the report, and none of the data
-            was = f" at {place}" if place else ""
-            found.add(
-                "source",
-                None if outsider else False,
-                f"{source.name} was not found{was}. Name it with --source.",
-            )
-    if as_they_were and len(paths) == len(sources):
-        found.checks.append(_check_results(record, paths))
+        path = _find(source, _candidates(record, source, place, beside, moved))
+        if path is None:
+            message = f"{source.name} was not found{f' at {place}' if place else ''}. Name it with --source."
+            found.add("source", None if outsider else False, message)
+            continue
+        checks = _check_source(source, path)
+        found.checks += checks
+        if all(check.passed for check in checks):
+            intact.append(path)
+    if len(intact) == len(sources):
+        found.checks.append(_check_results(record, intact))
     else:
         found.add("results", None, "They were not worked out again, for want of the sources as they were.")
     return found
@@ -133,8 +130,10 @@ def _check_register(found: Verification, record: Record, pdf: bytes, vouched_for
     from labstore.catalogue.reports import find_report, report_sources
 
     registered = find_report(record.number) if may_exist() else None
-    if registered is None:
-        message = f"This catalogue has no report {record.number}. Verify it at the lab that issued it."
+    # Labs that keep the default prefix have the same numbers.
+    if registered is None or registered.report.issued != record.issued:
+        has = f"has no report {record.number}" if registered is None else f"has another {record.number}"
+        message = f"This catalogue {has}. Verify it at the lab that issued it."
         found.add("register", None if vouched_for else False, message)
         return []
     if registered.report.sha256 != hashlib.sha256(pdf).hexdigest():
@@ -198,9 +197,19 @@ def _check_results(record: Record, paths: Sequence[Path]) -> Check:
         evaluations = evaluate_again(record.recipe, located(record.sources, paths))
         results = strict(compose(record.recipe, evaluations).results)
     except InputError as error:
-        return Check("results", False, f"The results no longer recompute. {error}")
+        return _not_recomputed(record, str(error))
     if found := list(differences(record.results, results)):
         more = f"; and {len(found) - _MOST_LISTED} more" if len(found) > _MOST_LISTED else ""
-        listed = "; ".join(found[:_MOST_LISTED]) + more
-        return Check("results", False, f"The results of {record.software} no longer recompute: {listed}.")
+        return _not_recomputed(record, f"{'; '.join(found[:_MOST_LISTED])}{more}.")
     return Check("results", True, "The results recompute from the sources.")
+
+
+def _not_recomputed(record: Record, how: str) -> Check:
+    """The PDF and its sources have been found unchanged, so the cause lies in the software."""
+    if record.software == this_software():
+        return Check("results", False, f"The results no longer recompute: {how}")
+    message = (
+        f"The PDF and its sources are unchanged, but {this_software()} does not give the results that "
+        f"{record.software} gave: {how} Verify it with that release, or revise it if the difference matters."
+    )
+    return Check("results", False, message)

@@ -153,7 +153,6 @@ def _create_tables() -> None:
         sa.Column("role", sa.Text, nullable=False),
         sa.Column("rig", sa.Text),
         sa.Column("input", sa.Text),
-        sa.Column("notes", sa.Text),
         sa.ForeignKeyConstraint(["rig"], ["rig.name"]),
         sa.PrimaryKeyConstraint("name"),
         sa.UniqueConstraint("rig", "input", name="one_sensor_to_an_input"),
