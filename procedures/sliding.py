@@ -1,9 +1,10 @@
 """Load and friction from a record of steady sliding, whichever of them the machine logged."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.events import loaded_threshold
 from labstore.roles import Role
@@ -32,18 +33,23 @@ def load_sliding(source: Source, *others: Role) -> Data:
 def without_gaps(data: Data, roles: Sequence[Role]) -> Data:
     """Leave out, and count, the rows in which one of `roles` has no value."""
     keep = np.ones(len(data.signals), dtype=bool)
-    left_out = dict(data.rows_left_out)
+    left_out = {}
     for role in roles:
         if role in data.signals and (empty := keep & ~np.isfinite(data.signals[role])).any():
             left_out[f"no value for {role}"] = int(empty.sum())
             keep &= ~empty
-    if keep.all():
+    if not left_out:
         return data
+    return only_rows(data, keep, left_out, f"{int((~keep).sum())} rows with an empty cell were left out.")
+
+
+def only_rows(data: Data, keep: NDArray[np.bool_], left_out: Mapping[str, int], warning: str) -> Data:
+    """`left_out` counts the other rows by their reasons."""
     new_row = np.r_[0, np.cumsum(keep)]
     return replace(
         data,
         signals=Signals({role: values[keep] for role, values in data.signals.channels.items()}),
         marks=[Mark(mark.label, int(new_row[mark.start]), int(new_row[mark.stop])) for mark in data.marks],
-        rows_left_out=left_out,
-        warnings=[*data.warnings, f"{int((~keep).sum())} rows with an empty cell were left out."],
+        rows_left_out={**data.rows_left_out, **left_out},
+        warnings=[*data.warnings, warning],
     )

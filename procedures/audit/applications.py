@@ -24,7 +24,12 @@ from procedures.expected import Expected
 
 SHORTEST_APPLICATION = 2.0  # s; anything briefer is a bump, or the tail of the one before
 _LONGEST_TAIL = 5.0  # s
-_ORDINALS = {"1": "first", "2": "second", "3": "third"}
+_ORDINALS = {"1": "first", "2": "second", "3": "third", "i": "first", "ii": "second", "iii": "third"}
+_FILLERS = {"run", "test", "section"}
+_OTHER_NAMES = {
+    "baseline": ("first baseline", "initial baseline"),
+    "final_baseline": ("second baseline", "baseline rerun"),
+}
 
 
 @dataclass(frozen=True)
@@ -70,9 +75,12 @@ def section_named(label: str, sections: Collection[str]) -> str | None:
     if label in sections:
         return label
     words = _words(label)
-    for section in sections:
-        if sorted(_words(section)) == sorted(words) or "".join(_words(section)) == "".join(words):
-            return section
+    as_named = [(section, section) for section in sections]
+    by_other_names = [(section, name) for section in sections for name in _OTHER_NAMES.get(section, ())]
+    for said in (words, [word for word in words if word not in _FILLERS]):
+        for section, name in as_named + by_other_names:
+            if sorted(_words(name)) == sorted(said) or "".join(_words(name)) == "".join(said):
+                return section
     return None
 
 

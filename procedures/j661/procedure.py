@@ -10,7 +10,7 @@ from labstore.kinds import PERCENT, RATIO, TIME
 from labstore.roles import Role
 from labstore.source import Data, Source
 from labstore.units import Quantity
-from procedures.audit.applications import Log
+from procedures.audit.applications import Log, section_named
 from procedures.audit.ending import is_unfinished
 from procedures.audit.schedule import audit
 from procedures.findings import Deviation, Findings, Study, merged_by_title
@@ -18,8 +18,8 @@ from procedures.j661.code import HOT_POINTS, NORMAL_POINTS, class_range, decimal
 from procedures.j661.exhibits import overview, plot_sheet, tables
 from procedures.j661.figures import Loss, fade_and_recovery, losses, mean_at
 from procedures.j661.readings import Basis, Readings, is_possible, read_log
-from procedures.j661.schedule import FADE_BEFORE, POINTS, PREPARATION, J661Parameters, schedule
-from procedures.j661.sheet import load_deviations, read_sheet, with_typed_mu
+from procedures.j661.schedule import FADE_BEFORE, POINTS, PREPARATION, SECTIONS, J661Parameters, schedule
+from procedures.j661.sheet import load_deviations, read_sheet, with_typed_mu, without_summary
 from procedures.j661.studies import studies_of
 from procedures.procedure import Plan, Procedure
 from procedures.sliding import load_sliding, without_gaps
@@ -45,13 +45,30 @@ def evaluate_j661(source: Source, plan: Plan[J661Parameters]) -> Findings:
     source.require(data, Role.TEMPERATURE, purpose="J661")
     if Role.MU not in data.signals:
         source.require(data, Role.FRICTION_FORCE, purpose="J661")
+    data = _with_final_baseline(data)
     if Role.TIME in data.signals:
         return _evaluate_log(source, data, plan)
+    data = without_summary(data)
     readings, warnings = read_sheet(source, data, plan.parameters)
     warnings.append("A log sheet shows no speed or timing, so the schedule could not be audited.")
     deviations = [*load_deviations(source, data, plan.parameters), *_missing_points(readings, set())]
     findings = _findings(source, data, readings, deviations, warnings, None, audited=False)
     return findings.joined_by(Study({"signal_faults": None}))
+
+
+def _with_final_baseline(data: Data) -> Data:
+    """A machine may give both baselines one label."""
+    named = {label: section_named(label, SECTIONS) for label in {mark.label for mark in data.marks}}
+    sections = [named[mark.label] for mark in data.marks]
+    if "final_baseline" in sections or "baseline" not in sections:
+        return data
+    marks, first = list(data.marks), sections.index("baseline")
+    for place in range(len(marks) - 1, first, -1):
+        if sections[place] in POINTS:
+            return replace(data, marks=marks)
+        if sections[place] == "baseline":
+            marks[place] = replace(marks[place], label="final_baseline")
+    return data
 
 
 def _evaluate_log(source: Source, data: Data, plan: Plan[J661Parameters]) -> Findings:

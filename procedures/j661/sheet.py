@@ -14,6 +14,9 @@ from procedures.audit.applications import section_named
 from procedures.findings import Deviation
 from procedures.j661.readings import Reading, Readings, is_possible
 from procedures.j661.schedule import CYCLING, POINTS, PREPARATION, SECTIONS, J661Parameters, celsius
+from procedures.sliding import only_rows
+
+_SUMMARY_WORDS = ("normal", "hot", "code", "friction code", "class", "average", "mean")
 
 
 def with_typed_mu(source: Source, data: Data) -> Data:
@@ -22,6 +25,18 @@ def with_typed_mu(source: Source, data: Data) -> Data:
         return data
     typed = source.load(Role.NORMAL_FORCE, Role.MU, Role.TEMPERATURE)
     return typed if Role.MU in typed.signals and np.isfinite(typed.signals[Role.MU]).any() else data
+
+
+def without_summary(data: Data) -> Data:
+    """A lab's own means and code, typed under the table, are no readings."""
+    keep = np.ones(len(data.signals), dtype=bool)
+    for mark in data.marks:
+        if mark.label.strip().casefold().startswith(_SUMMARY_WORDS):
+            keep[mark.start : mark.stop] = np.isfinite(data.signals[Role.TEMPERATURE][mark.start : mark.stop])
+    if not (count := int((~keep).sum())):
+        return data
+    warning = "The sheet's own summary was left out. The means and the code come from its readings."
+    return only_rows(data, keep, {"the sheet's own summary": count}, warning)
 
 
 def load_deviations(source: Source, data: Data, p: J661Parameters) -> Iterator[Deviation]:
@@ -42,7 +57,11 @@ def load_deviations(source: Source, data: Data, p: J661Parameters) -> Iterator[D
 def read_sheet(source: Source, data: Data, p: J661Parameters) -> tuple[Readings, list[str]]:
     """The readings, and any warnings."""
     if not data.marks:
-        raise source.missing(Role.TIME, "a J661 log (or section, which a log sheet)")
+        raise InputError(
+            f"{source.path}: a J661 log needs a column for time, and a log sheet one for section. It has: "
+            f"{', '.join(source.offered[:40])}. Name the one or the other in a setup file (--setup), under "
+            '[channels]: time = "its heading", or section = "its heading".'
+        )
     signals, warnings = data.signals, []
     if Role.MU in signals:
         mu = signals[Role.MU]
@@ -78,7 +97,7 @@ def read_sheet(source: Source, data: Data, p: J661Parameters) -> tuple[Readings,
 
 
 def _rows(source: Source, data: Data) -> Iterator[tuple[str, int]]:
-    for mark in data.marks:
+    for mark in (mark for mark in data.marks if mark.stop > mark.start):
         section = section_named(mark.label, SECTIONS)
         if section is None:
             raise InputError(

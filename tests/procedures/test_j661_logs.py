@@ -123,6 +123,7 @@ def test_a_dead_friction_sensor_gets_no_code(judge):
 
 def test_labels_are_known_in_other_spellings(judge):
     table = log().replace({"second_fade": "2nd Fade", "first_recovery": "RECOVERY 1", "": "cooling"})
+    table = table.replace({"final_baseline": "Baseline"})
     evaluation = judge(table)
     assert (evaluation.conformance, evaluation.warnings) == ("conforming", [])
 
@@ -142,6 +143,21 @@ def test_a_sheet_in_celsius_with_forces_gives_the_same_answer(judge):
     table["Friction force [lbf]"] = table.pop("mu") * 150
     results = judge(table).results
     assert (results["normal_mu"], results["hot_mu"]) == pytest.approx((NORMAL_MU, HOT_MU))
+
+
+def test_a_sheet_in_a_lab_s_own_words_with_its_summary(judge):
+    table = sheet().replace({"first_fade": "First Fade Run", "second_recovery": "Recovery II"})
+    table.loc[len(table)] = ["Baseline Rerun", 200, 0.4]
+    table.loc[len(table)] = ["Normal friction coefficient", np.nan, 0.9]
+    evaluation = judge(table)
+    assert evaluation.results["hot_mu"] == pytest.approx(HOT_MU)
+    assert evaluation.results["readings"][-1]["section"] == "final_baseline"
+    assert evaluation.findings.data.rows_left_out == {"the sheet's own summary": 1}
+
+
+def test_a_table_with_neither_time_nor_section_is_told_of_both(judge):
+    with pytest.raises(InputError, match='time = "its heading", or section = "its heading"'):
+        judge(sheet().rename(columns={"Section": "What"}))
 
 
 def test_a_sheet_that_lacks_a_point_gets_no_code(judge):
