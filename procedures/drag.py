@@ -32,7 +32,6 @@ from procedures.studies.common import known_quantity
 from procedures.studies.signals import signal_checks
 from procedures.studies.steady import steady_studies
 
-_MU = Scale("µ", RATIO, span=(0.0, 0.1))
 _TIME = Scale("Time", TIME)
 _CLEAR_OF_NOISE = 10.0  # times the usual reading below zero
 _SAME_CURVE = 0.02  # share of the axis by which distance may part from time
@@ -184,9 +183,11 @@ def _distance(speed: Floats, steps: Floats) -> Floats:
 def _charts(
     time: Floats, mu: Floats, distance: Floats | None, settled: int | None, temperature: Floats | None
 ) -> list[Chart]:
+    mu_axis = Scale("µ", RATIO, span=(0.0, max(0.1, 1.1 * float(mu.max()))))  # with room for a label
+
     def chart(title: str, scale: Scale, x: Floats) -> Chart:
         guides = [Guide("end of running-in", x=float(x[settled]))] if settled else []
-        return Chart(title, scale, _MU, [Series("", *thinned(x, mu))], guides=guides)
+        return Chart(title, scale, mu_axis, [Series("", *thinned(x, mu))], guides=guides)
 
     charts = [chart("Friction against time", _TIME, time)]
     if distance is not None and distance[-1] > 0:

@@ -1,35 +1,33 @@
-"""Evaluating an AK Master: the summary of each section, and the charts that the trade reads it by."""
+"""Evaluating an AK Master: the summary of each section, and its nominal and minimum mu."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
 from typing import Any
 
 import numpy as np
 
-from labstore.exhibits import Cell, Chapter, Chart, Exhibit, Fact, Guide, Phrase, Scale, Series, Style, Table
-from labstore.kinds import COUNT, RATIO, TEMPERATURE
+from labstore.exhibits import Fact, Phrase
+from labstore.kinds import RATIO
 from labstore.source import Source
 from labstore.units import Quantity
 from procedures.audit.ending import is_unfinished
-from procedures.dyno.exhibits import MU, Numbered, in_stop_chart, series_chart, stop_table
+from procedures.dyno.j2522_exhibits import chapters, overview, stop_list
 from procedures.dyno.j2522_schedule import (
     BEDDING,
     CHARACTERISTIC,
     MOTORWAY_SHARES,
-    SPEED_PAIRS,
     J2522Parameters,
     schedule,
 )
 from procedures.dyno.matching import Matching, due_stops, match
 from procedures.dyno.readings import Braking
-from procedures.dyno.rows import column, in_sections, statistic
-from procedures.dyno.series import StopSeries, read_source, series_findings, stop_series
+from procedures.dyno.rows import in_sections, statistic
+from procedures.dyno.series import read_source, series_findings, stop_series
 from procedures.dyno.studies import fade_cycle, shared_studies
 from procedures.findings import Findings, Study
 from procedures.procedure import Plan, Procedure
 from procedures.steps.groups import section_title
-from procedures.steps.stop_target import LINE_PRESSURE, VEHICLE_SPEED
+from procedures.steps.stop_target import VEHICLE_SPEED
 from procedures.studies.common import known_quantity
 
 METHOD = (
@@ -38,11 +36,6 @@ METHOD = (
     "burnish. Both definitions are the product's own, and neither is given for an incomplete test."
 )
 _FADES = (("characteristic_3", "fade_1", "recovery_1"), ("recovery_2", "fade_2", "recovery_3"))
-_STRIPS = {
-    "Characteristic, speed and pressure": ("characteristic_1", "characteristic_3"),
-    "First fade and temperature": ("fade_1", "hot_pressure_line"),
-    "Second fade": ("recovery_2", "recovery_3"),
-}
 
 
 def evaluate_j2522(source: Source, plan: Plan[J2522Parameters]) -> Findings:
@@ -85,8 +78,8 @@ def evaluate_j2522(source: Source, plan: Plan[J2522Parameters]) -> Findings:
             *findings.summary,
         ],
         warnings=[*findings.warnings, *warnings],
-        overview=_overview(series, sections) if stops else None,
-        chapters=_chapters(series, matching, summaries) if stops else [],
+        overview=overview(series, sections) if stops else None,
+        chapters=chapters(series, matching, summaries) if stops else [],
         method=[*findings.method, METHOD],
     )
     fades = [
@@ -102,7 +95,7 @@ def evaluate_j2522(source: Source, plan: Plan[J2522Parameters]) -> Findings:
     studies = shared_studies(
         source, traces, stops, applications, bedded=bedded, fades=fades, reference_section="characteristic_1"
     )
-    return findings.joined_by(*studies, Study({}, [_stop_list(series)] if stops else []))
+    return findings.joined_by(*studies, Study({}, [stop_list(series)] if stops else []))
 
 
 def _with_top_speed_as_run(
@@ -142,84 +135,6 @@ def _summary(section: str, stops: Sequence[Braking]) -> dict[str, Any]:
         "peak_pressure_Pa": statistic(np.max, stops, "peak_pressure"),
         "peak_temperature_degC": statistic(np.max, stops, "peak_temperature"),
     }
-
-
-def _section_guides(stops: Numbered, sections: Sequence[str]) -> list[Guide]:
-    """Each section's first stop, labelled with its number where there is room."""
-    guides = []
-    for section, group in groupby((one for one in stops if one[1].section), key=lambda one: one[1].section):
-        numbers = [number for number, _ in group]
-        label = str(sections.index(section) + 1) if len(numbers) >= 0.025 * len(stops) else ""
-        guides.append(Guide(label, x=numbers[0] - 0.5))
-    return guides
-
-
-def _overview(series: StopSeries, sections: Sequence[str]) -> Chart:
-    guides = _section_guides(series.numbered, sections)
-    caption = "Dashed lines part the sections, which are numbered as in the summary."
-    return series_chart(series.stops, "Overview", guides=guides, caption=caption)
-
-
-def _chapters(series: StopSeries, matching: Matching, summaries: dict[str, dict[str, Any]]) -> list[Chapter]:
-    sections = list(summaries)
-    summary: list[Exhibit] = [_summary_table(summaries)]
-    strips = []
-    if statistic(np.mean, series.stops) is not None:
-        summary += _pressure_charts(matching)
-        for title, (first, last) in _STRIPS.items():
-            wanted = sections[sections.index(first) : sections.index(last) + 1]
-            if stops := [one for one in series.numbered if one[1].section in wanted]:
-                strips.append(in_stop_chart(series.traces, stops, title, _section_guides(stops, sections)))
-    chapters = [Chapter("Section summary", summary)]
-    if strips:
-        chapters.append(Chapter("Friction within each stop", strips))
-    return chapters
-
-
-def _stop_list(series: StopSeries) -> Chapter:
-    bedded = [one for one in series.numbered if one[1].section not in BEDDING]
-    caption = "The green and burnish stops are in the JSON result." if bedded else ""
-    table = stop_table(bedded or series.numbered, series.traces.setup.rolling_radius, caption)
-    return Chapter("Stops", [table])
-
-
-def _summary_table(summaries: dict[str, dict[str, Any]]) -> Table:
-    columns = {
-        "stops": Scale("Stops", COUNT),
-        "mean_mu": Scale("µ by time", RATIO),
-        "distance_mean_mu": Scale("µ by distance", RATIO),
-        "min_mu": Scale("Lowest µ", RATIO),
-        "max_mu": Scale("Highest µ", RATIO),
-        "peak_pressure_Pa": Scale("Peak pressure", LINE_PRESSURE),
-        "peak_temperature_degC": Scale("Peak", TEMPERATURE),
-    }
-    rows: list[list[Cell]] = [
-        [f"{number}  {section_title(name)}", *(summary[key] for key in columns)]
-        for number, (name, summary) in enumerate(summaries.items(), start=1)
-    ]
-    return Table(
-        "", [Scale("Section"), *columns.values()], rows, "Lowest and highest are of the stops' means."
-    )
-
-
-def _pressure_charts(matching: Matching) -> list[Chart]:
-    def line(label: str, section: str, speed: float | None = None) -> Series:
-        stops = [
-            stop
-            for stop, due in matching.pairs
-            if due.section == section and speed in (None, round(due.target.initial_speed * 3.6))
-        ]
-        return Series(label, column(stops, "pressure"), column(stops, "mu"), Style.LINE_AND_POINTS)
-
-    charts = {
-        "By pressure and speed": [line(f"{v} km/h", "speed_and_pressure", v) for v, _ in SPEED_PAIRS],
-        "Pressure lines": [line("Cool", "pressure_line"), line("Hot", "hot_pressure_line")],
-    }
-    return [
-        Chart(title, Scale("Pressure", LINE_PRESSURE), MU, drawn, half_width=True)
-        for title, lines in charts.items()
-        if (drawn := [one for one in lines if np.isfinite(one.x).any()])
-    ]
 
 
 J2522 = Procedure(

@@ -89,7 +89,7 @@ def evaluate_stops(source: Source, plan: Plan[StopsParameters]) -> Findings:
 
 def _headline(mu: dict[str, float | None], stops: int) -> list[Fact]:
     if mu["mean_mu"] is None:
-        return [Fact("Stops found", str(stops)), Fact("Mean µ", None, "not known: see the notes")]
+        return [Fact("Stops found", str(stops)), Fact("Mean µ", None, "not known: see the warnings")]
     return [
         Fact("Mean µ", known_quantity(mu["mean_mu"], RATIO), f"of {stops} stop{'s' * (stops != 1)}"),
         Fact("Lowest stop's µ", known_quantity(mu["min_mu"], RATIO)),

@@ -6,7 +6,7 @@ from statistics import fmean
 
 import numpy as np
 
-from labstore.kinds import LENGTH, MASS, Kind
+from labstore.kinds import LENGTH, MASS
 from labstore.source import Source
 from procedures.dyno.readings import Braking, Motion
 from procedures.dyno.rows import column
@@ -18,7 +18,7 @@ from procedures.studies.fade import FadeCycle, fade_and_recovery
 from procedures.studies.signals import signal_checks
 from procedures.studies.temperature import mu_against_temperature
 from procedures.studies.vibration import vibration
-from procedures.studies.wear import Duty, WearReading, wear
+from procedures.studies.wear import Duty, WearReading, measured_loss, wear
 
 
 def shared_studies(
@@ -77,10 +77,6 @@ def _is_torque_held(applications: Sequence[Braking]) -> bool:
 
 
 def _wear_reading(source: Source, applications: Sequence[Braking], radius: float) -> WearReading:
-    def loss(what: str, kind: Kind) -> float | None:
-        before, after = (source.measured(f"{what}_{when}", kind) for when in ("initial", "final"))
-        return fmean(before) - fmean(after) if before and after else None
-
     with np.errstate(divide="ignore", invalid="ignore"):
         normal_force = column(applications, "torque") / (column(applications, "mu") * radius)
     duty = Duty(
@@ -89,7 +85,9 @@ def _wear_reading(source: Source, applications: Sequence[Braking], radius: float
         column(applications, "angle") * radius,
         normal_force,
     )
-    return WearReading("Whole test", duty, loss("thickness", LENGTH), loss("mass", MASS))
+    return WearReading(
+        "Whole test", duty, measured_loss(source, "thickness", LENGTH), measured_loss(source, "mass", MASS)
+    )
 
 
 def _compared(traces: Traces, applications: Sequence[Braking]) -> Applications:

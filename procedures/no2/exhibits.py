@@ -138,12 +138,11 @@ def _engagements(readings: Readings) -> Iterator[Exhibit]:
     ]
     title = f"Engagement {last.number}"
     yield Chart(title, _SINCE_START, _TORQUE, signals, Scale("Speed", ROTATION), half_width=True)
-    if np.isfinite(e.midpoint_mu).any():
+    if has_mu := np.isfinite(e.midpoint_mu).any():
         series = [_mu_against_speed(readings, curve) for curve in curves]
         yield Chart("µ against slip speed", Scale("Speed", ROTATION), _MU, series, half_width=True)
     if any(level.count > 1 for level in readings.levels) and len(readings.levels) > 1:
         yield from _levels(readings)
-    has_mu = np.isfinite(e.midpoint_mu).any()
     yield _table(
         "Each engagement",
         [
@@ -174,7 +173,7 @@ def _mu_against_speed(readings: Readings, curve: Curve) -> Series:
     rows = slice(first, max(application.row_at(end) - 2, first + 1))
     count = application.rows_in(readings.survey.parameters.peak_window.value)
     speed, mu = (moving_mean(values[rows], count) for values in (application.speed, application.mu))
-    return Series(f"No. {curve.number}", *thinned(speed, mu, CURVE_POINTS))
+    return Series(str(curve.number), *thinned(speed, mu, CURVE_POINTS))
 
 
 def _levels(readings: Readings) -> Iterator[Exhibit]:
@@ -183,9 +182,11 @@ def _levels(readings: Readings) -> Iterator[Exhibit]:
     def means(values: Floats) -> Floats:
         return np.array([known_mean(values[level.rows]) for level in levels])
 
+    places = np.arange(1.0, len(levels) + 1)
     breakaway = np.array([level.breakaway.delayed_mu if level.breakaway else math.nan for level in levels])
     columns: list[tuple[Scale, Sequence[Cell] | Floats]] = [
-        (Scale("Level"), [section_title(level.section) or str(n) for n, level in enumerate(levels, start=1)]),
+        (Scale("No.", COUNT), places),
+        (Scale("Section"), [section_title(level.section) for level in levels]),
         (Scale("Count", COUNT), [level.count for level in levels]),
         (Scale("Speed", ROTATION), means(e.initial_speed)),
         (Scale("Pressure", PRESSURE), means(e.pressure)),
@@ -196,14 +197,13 @@ def _levels(readings: Readings) -> Iterator[Exhibit]:
         (Scale("Breakaway µ", RATIO), breakaway),
     ]
     yield _table("Levels", columns, "Means over each level's engagements, and its last breakaway.")
-    places = np.arange(1.0, len(levels) + 1)
     mus = {"Midpoint": means(e.midpoint_mu), "Endpoint": means(e.endpoint_mu), "Breakaway": breakaway}
     if series := [
         Series(label, *thinned(places, mu, TREND_POINTS), Style.LINE_AND_POINTS)
         for label, mu in mus.items()
         if np.isfinite(mu).any()
     ]:
-        yield Chart("µ by level", Scale("Level, counted from the first", COUNT), _MU, series)
+        yield Chart("µ by level", Scale("No. in the table of levels", COUNT), _MU, series)
 
 
 def _trends(readings: Readings) -> Iterator[Exhibit]:

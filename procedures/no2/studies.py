@@ -1,11 +1,10 @@
 """The shared studies, as far as they apply to a wet clutch."""
 
 from collections.abc import Iterator
-from statistics import fmean
 
 import numpy as np
 
-from labstore.kinds import LENGTH, MASS, Kind
+from labstore.kinds import LENGTH, MASS
 from labstore.roles import Role
 from labstore.signals import Signals
 from labstore.source import Source
@@ -15,7 +14,7 @@ from procedures.studies.applications import Applications
 from procedures.studies.comparison import model_against_measurement
 from procedures.studies.temperature import mu_against_temperature
 from procedures.studies.vibration import vibration
-from procedures.studies.wear import Duty, WearReading, wear
+from procedures.studies.wear import Duty, WearReading, measured_loss, wear
 
 MOST_COMPARED_UNASKED = 1000  # in a longer test the pack ages, so its start does not predict its end
 
@@ -71,14 +70,9 @@ def _wear_reading(source: Source, readings: Readings) -> WearReading:
     force = np.r_[e.force, [slip.force for slip in slips]] * pack.faces
     has_geometry = bool(np.isfinite(force * distance).any())
     duty = Duty(energy, None, distance, force) if has_geometry else Duty(energy)
-    thickness = _loss(source, "thickness", LENGTH)
+    thickness = measured_loss(source, "thickness", LENGTH)
     of_one_face = thickness / pack.faces if thickness is not None and pack.brake else None
-    return WearReading("Whole test", duty, of_one_face, _loss(source, "mass", MASS))
-
-
-def _loss(source: Source, name: str, kind: Kind) -> float | None:
-    before, after = (source.measured(f"{name}_{when}", kind) for when in ("initial", "final"))
-    return round(fmean(before) - fmean(after), 12) if before and after else None
+    return WearReading("Whole test", duty, of_one_face, measured_loss(source, "mass", MASS))
 
 
 def _kept_signals(readings: Readings) -> Signals:

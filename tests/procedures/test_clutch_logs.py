@@ -5,7 +5,7 @@ import pytest
 
 from labstore.errors import InputError
 from labstore.exhibits import text_of
-from procedures import evaluate
+from procedures.evaluation import evaluate
 from tests.clutch_logs import AREA, RPM, US, Stop, breakaway, joined, spin_up, stepped_slip, write_log
 
 STOPS = [Stop(), Stop(3600, 700e3, 0.14, 0.11, 0.05), Stop(1200, 150e3, 0.11, 0.16, 0.01)]

@@ -12,7 +12,7 @@ from labstore.errors import InputError
 from labstore.exhibits import Chart, Table, text_of
 from labstore.recording import source as recording_source
 from labstore.roles import Role
-from procedures import evaluate
+from procedures.evaluation import evaluate
 from procedures.running.runner import Runner
 from procedures.scripts import plan_of
 from rig.loading import load_rig, rig_file

@@ -7,7 +7,8 @@ import pytest
 
 from labstore.errors import InputError
 from labstore.exhibits import text_of
-from procedures import evaluate, scars
+from procedures import scars
+from procedures.evaluation import evaluate
 from procedures.running.runner import Runner
 from procedures.scripts import plan_of
 from rig.loading import load_rig

@@ -9,6 +9,7 @@ from labstore.exhibits import text_of
 from procedures.dyno.r90 import Criterion
 from procedures.evaluation import evaluate
 from procedures.registry import built_in
+from tests.commands import call
 from tests.dyno_logs import Log, write
 
 REGISTERED = {"registered_mu": 0.42, "registered_min_mu": 0.3, "registered_max_mu": 0.5}
@@ -68,6 +69,12 @@ def test_each_registered_value_is_judged(tmp_path, registered, verdicts, verdict
 def test_the_audit(tmp_path, change, topic):
     evaluation = evaluated(tmp_path, **change)
     assert (evaluation.conformance, {d.topic for d in evaluation.deviations}) == ("deviating", {topic})
+
+
+def test_a_fail_exits_as_a_specification_s_does(tmp_path):
+    evaluated(tmp_path, REGISTERED | {"registered_mu": 0.3})
+    done = call("analyze", tmp_path / "log.csv", "--setup", tmp_path / "setup.toml", "--json")
+    assert (done.status, done.json["verdict"]) == (1, "fail")
 
 
 def test_an_incomplete_test_has_no_verdict(tmp_path):
