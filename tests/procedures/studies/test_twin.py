@@ -47,6 +47,17 @@ def test_thermal_figures_apply_to_their_own_machine(tmp_path, machine, rise):
     assert chase.gauge("thickness") == []
 
 
+@pytest.mark.parametrize(("load", "beyond"), [("600 N", []), ("900 N", ["pressure"])])
+def test_a_simulated_run_warns_where_it_leaves_the_fitted_range(tmp_path, load, beyond):
+    (tmp_path / "m.toml").write_text(
+        'name = "x"\nmu = 0.4\n[fitted]\ntemperature = ["20 degC", "90 degC"]\npressure = ["0 MPa", "1 MPa"]'
+    )
+    settings = ["--set", f"load={load}", "--set", "duration=20 s", "--material", tmp_path / "m.toml"]
+    call("run", "drag", "--rig", "sim:chase", *settings, "--speed", "max", "--yes", "--out", tmp_path / "r")
+    warnings = " ".join(call("analyze", tmp_path / "r", "--json").json["warnings"])
+    assert [name for name in ("temperature", "pressure") if f"the {name} was" in warnings] == beyond
+
+
 def test_margins_allow_for_a_model_that_suits_only_some_stretches():
     measured = np.repeat([1.0, 1.2, 0.9, 1.1, 0.8, 1.0, 1.3, 0.7], 50)
     (margin,) = jackknife_margins(lambda level: np.full(400, level[0]), measured, np.ones(1))

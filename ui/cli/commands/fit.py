@@ -24,7 +24,6 @@ def fit(
     """Fit a twin of a test's specimen, which `run --material` loads on a simulated machine."""
     from labstore.files import write_whole
     from labstore.opening import locate
-    from procedures.document import strict
     from procedures.evaluation import evaluate
     from procedures.twin.fitting import fit_twin
     from procedures.twin.material_file import material_file, twin_document, twin_tables
@@ -36,23 +35,21 @@ def fit(
     if out and out.exists():
         raise InputError(f"{out} exists, and is not overwritten. Delete it, or choose another name.")
     twin = fit_twin(evaluate(source, procedure, setup))
-    # A recording knows its own procedure and setup. A data file shares those of SOURCE.
-    checks = {
-        name: twin.check_against(
-            evaluate(name) if locate(name).is_dir() else evaluate(name, procedure, setup)
-        )
-        for name in against or ()
-    }
+    checks = {}
+    for name in against or ():
+        # A recording knows its own procedure and setup. A data file shares those of SOURCE.
+        other = evaluate(name) if locate(name).is_dir() else evaluate(name, procedure, setup)
+        checks[name] = twin.check_against(other)
     if out:
         out.parent.mkdir(parents=True, exist_ok=True)
         write_whole(out, material_file(twin).encode())
     if json:
-        print_json(strict({**twin_document(twin, checks), "path": out and str(out)}))
+        print_json({**twin_document(twin, checks), "path": out and str(out)})
         return
     system = options.units_or_labs(units)
     say(f"Data: {ORIGINS[twin.evaluation.origin]}")
     for table in twin_tables(twin, checks):
         print_exhibit(table, system)
     for remark in twin.remarks():
-        say(("Note: ", remark), system, "yellow")
+        say(("Warning: ", remark), system, "yellow")
     say(f"Material file: {out}" if out else "Nothing was written. Add --out FILE.toml to keep the twin.")
