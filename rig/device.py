@@ -36,7 +36,9 @@ class Identity(NamedTuple):
 
 
 class Device(ABC):
-    clock: Clock
+    """It is made from its name and the rig's spec, and connects only in `open`."""
+
+    clock = Clock.NONE
     identity = Identity("not connected", simulated=False)
     trouble: str | None = None  # a fault that still lets `read` give its samples, so that they are recorded
     contacts: Mapping[str, bool] = {}  # whether each is closed, as of the last `read`

@@ -1,6 +1,7 @@
 """From a rig's name or file to a rig that is ready to open."""
 
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 from labstore.errors import InputError, suggestion
@@ -16,11 +17,27 @@ from rig.visa.tables import VisaGauge, VisaInput, VisaOutput, VisaSpec
 
 SIMULATED_PREFIX = "sim:"
 
-_CHANNEL_TABLES = ("inputs", "outputs", "contacts", "gauges")
-_DRIVERS: dict[str, dict[str, type[TomlTable]]] = {
-    "simulator": {"devices": SimulatorSpec, "inputs": InputSpec, "outputs": OutputSpec},
-    "nidaqmx": {"devices": NiSpec, "inputs": NiInput, "outputs": NiOutput, "contacts": NiContact},
-    "visa": {"devices": VisaSpec, "inputs": VisaInput, "outputs": VisaOutput, "gauges": VisaGauge},
+_TABLES = ("devices", "inputs", "outputs", "contacts", "gauges")
+
+
+class Driver:
+    """A device's class, and the keys that it takes in each table of a rig file."""
+
+    def __init__(self, device_class: str, **tables: type[TomlTable]) -> None:
+        self.device_class = device_class  # by name, so that only a rig which needs its library loads that
+        self.tables = tables
+
+
+DRIVERS = {
+    "simulator": Driver(
+        "rig.sim.device:SimulatedDevice", devices=SimulatorSpec, inputs=InputSpec, outputs=OutputSpec
+    ),
+    "nidaqmx": Driver(
+        "rig.ni.device:NiDevice", devices=NiSpec, inputs=NiInput, outputs=NiOutput, contacts=NiContact
+    ),
+    "visa": Driver(
+        "rig.visa.device:VisaDevice", devices=VisaSpec, inputs=VisaInput, outputs=VisaOutput, gauges=VisaGauge
+    ),
 }
 
 
@@ -38,19 +55,19 @@ def read_spec(text: str, place: object) -> RigSpec:
     """Each device and channel is checked against the keys of its own driver."""
     document = parse_toml(text, place)
     drivers: dict[str, str] = {}
-    for table in ("devices", *_CHANNEL_TABLES):
+    for table in _TABLES:
         entries = document.get(table, {})
         if not isinstance(entries, dict) or not all(isinstance(entry, dict) for entry in entries.values()):
             raise InputError(f"{place}: {table}: each entry should be a table of keys, as in [{table}.NAME].")
         for name, entry in entries.items():
             where = f"{place}: {table}.{name}"
             if table == "devices":
-                driver = drivers[name] = _choice(entry, "driver", _DRIVERS, where)
+                driver = drivers[name] = _choice(entry, "driver", DRIVERS, where)
             else:
                 driver = drivers[_choice(entry, "device", drivers, where)]
-            if table not in _DRIVERS[driver]:
+            if table not in DRIVERS[driver].tables:
                 raise InputError(f'{where}: a device with the driver "{driver}" has no {table}.')
-            entries[name] = validate(_DRIVERS[driver][table], entry, place, f"{table}.{name}")
+            entries[name] = validate(DRIVERS[driver].tables[table], entry, place, f"{table}.{name}")
     if "simulator" in drivers.values() and set(drivers.values()) != {"simulator"}:
         raise InputError(f"{place}: a simulated machine cannot share a rig with real devices.")
     return validate(RigSpec, document, place)
@@ -67,14 +84,8 @@ def _device(name: str, spec: RigSpec, seed: int, material: str | None) -> Device
     device = spec.devices[name]
     if isinstance(device, SimulatorSpec):
         return SimulatedDevice(name, spec, build_machine(device.machine, material), seed)
-    # A client library is loaded only for a rig that needs it.
-    if isinstance(device, NiSpec):
-        from rig.ni.device import NiDevice
-
-        return NiDevice(name, spec)
-    from rig.visa.device import VisaDevice
-
-    return VisaDevice(name, spec)
+    made: Device = resolve_name(DRIVERS[device.driver].device_class)(name, spec)
+    return made
 
 
 def _choice(entry: dict[str, Any], key: str, known: dict[str, Any], where: str) -> str:

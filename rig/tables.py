@@ -1,6 +1,7 @@
 """The tables of a rig file as every driver has them. A driver adds its own keys in subclasses."""
 
 import math
+from abc import abstractmethod
 from functools import cached_property
 from typing import Literal, Self
 
@@ -39,9 +40,9 @@ class DeviceSpec(TomlTable):
     driver: str
 
     @property
+    @abstractmethod
     def usual_rate(self) -> float:
         """That of its inputs which have no rate of their own."""
-        raise NotImplementedError
 
     @property
     def longest_wait(self) -> float:
@@ -140,8 +141,8 @@ class GaugeSpec(ChannelSpec):
     by_hand: bool = True  # somebody must put the specimen on it first
 
     @property
-    def kind(self) -> Kind:
-        raise NotImplementedError
+    @abstractmethod
+    def kind(self) -> Kind: ...
 
 
 class PidSpec(TomlTable):

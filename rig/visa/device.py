@@ -14,7 +14,7 @@ import numpy as np
 
 from labstore.recording.format import Block, Stream
 from labstore.units import to_si
-from rig.device import EMULATED, Clock, Device, Identity, RigFaultError, WatchdogExpiredError, stream_of
+from rig.device import EMULATED, Device, Identity, RigFaultError, WatchdogExpiredError, stream_of
 from rig.spec import RigSpec, wired_to
 from rig.visa.session import NoAnswerError, Session
 from rig.visa.tables import VisaGauge, VisaInput, VisaOutput, VisaSpec
@@ -25,8 +25,6 @@ READBACK_TOLERANCE = 0.005  # of the output's range
 
 
 class VisaDevice(Device):
-    clock = Clock.NONE
-
     def __init__(self, name: str, rig: RigSpec) -> None:
         spec = rig.devices[name]
         assert isinstance(spec, VisaSpec)
