@@ -109,7 +109,7 @@ def _evaluation_for(steps: Sequence[Step], named: str | None) -> str:
 
 
 def _require_halts(steps: Sequence[Step]) -> None:
-    """A flywheel coasts for longer than a measurement waits for standstill, and the run would fault."""
+    """A flywheel may coast for longer than a measurement waits for standstill, and the run would fault."""
     coasting = False
     for step in steps:
         if isinstance(step, Stop | Halt):

@@ -4,9 +4,8 @@ from collections.abc import Callable
 
 from labstore.roles import Role
 from labstore.units import Quantity
-from procedures.running.starting import is_at_rest
 from procedures.steps.base import Context, Cycles, StepFailedError, duration_text
-from procedures.steps.setpoints import AT_REST
+from procedures.steps.setpoints import AT_REST, is_at_rest
 from rig.bench import Rig
 from rig.loops import Orders
 

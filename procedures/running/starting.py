@@ -2,18 +2,12 @@
 
 from statistics import fmean
 
-from labstore.roles import Role
 from labstore.units import Quantity
-from procedures.steps.base import Context, Cycles, StepFailedError, duration_text, pass_time
-from procedures.steps.setpoints import AT_REST
+from procedures.steps.base import Context, Cycles, StepFailedError, pass_time
+from procedures.steps.setpoints import coast_to_rest
 from rig.bench import Rig
 
 ZEROING_TIME = 1.0  # s
-COASTING_TIME_LIMIT = 1800.0  # s
-
-
-def is_at_rest(rig: Rig) -> bool:
-    return abs(rig.readings.get(Role.SPEED, 0.0)) <= AT_REST
 
 
 def zeroed_inputs(rig: Rig) -> dict[str, float]:
@@ -27,7 +21,7 @@ def get_ready(context: Context) -> Cycles:
         yield
     if not (wanted := zeroed_inputs(rig)):
         return
-    yield from _standstill(rig)
+    yield from coast_to_rest(rig)  # from the run before
     seen = []
     for _ in pass_time(rig, ZEROING_TIME):
         yield
@@ -43,14 +37,3 @@ def get_ready(context: Context) -> Cycles:
         context.note("zero", input=name, offset=offset, unit=kind.unit)
     rig.offsets = offsets
     yield  # so that the first step sees zeroed readings
-
-
-def _standstill(rig: Rig) -> Cycles:
-    """A machine may still be coasting from the run before."""
-    for _ in pass_time(rig, COASTING_TIME_LIMIT):
-        if is_at_rest(rig):
-            return
-        yield
-    raise StepFailedError(
-        f"No sensor was zeroed: after {duration_text(COASTING_TIME_LIMIT)} the machine still turned."
-    )

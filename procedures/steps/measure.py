@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from labstore import kinds
 from labstore.errors import InputError
 from labstore.exhibits import Phrase
-from labstore.roles import Role
 from labstore.units import is_unit
 from procedures.steps.base import Context, Cycles, Prompt, Step, Timing, freeze
-from procedures.steps.setpoints import reach_speed
+from procedures.steps.setpoints import coast_to_rest
 
 USUAL_TIME = 30.0  # s
 _KINDS = (kinds.LENGTH, kinds.MASS, kinds.TEMPERATURE, kinds.FORCE, kinds.TORQUE, kinds.VOLUME, kinds.RATIO)
@@ -47,6 +46,5 @@ class Measure(Step):
     def run(self, context: Context) -> Cycles:
         context.rig.release_all()
         yield
-        if Role.SPEED in context.rig.readings:
-            yield from reach_speed(context.rig, 0.0)
+        yield from coast_to_rest(context.rig)
         yield from context.ask(self.prompt)

@@ -32,6 +32,7 @@ SPEED_REACHED = 0.01  # share of the setpoint
 SPEED_KEPT = 0.05  # likewise, for a speed that is being held already
 SPEED_TIME_LIMIT = 120.0  # s
 AT_REST = 0.3  # rad/s
+COASTING_TIME_LIMIT = 1800.0  # s
 
 
 def setpoints_of(*amounts: Amount | None) -> Setpoints:
@@ -67,6 +68,21 @@ def set_all(rig: Rig, setpoints: Iterable[tuple[Role, float]], switches: Switche
 
 def switched_on(switches: Switches) -> list[str]:
     return [name for name, on in switches if on]
+
+
+def is_at_rest(rig: Rig) -> bool:
+    return abs(rig.readings.get(Role.SPEED, 0.0)) <= AT_REST
+
+
+def coast_to_rest(rig: Rig) -> Cycles:
+    for _ in pass_time(rig, COASTING_TIME_LIMIT):
+        if is_at_rest(rig):
+            return
+        yield
+    raise StepFailedError(
+        f"After {duration_text(COASTING_TIME_LIMIT)} with the drive off, the speed was still "
+        f"{Quantity(rig.readings[Role.SPEED], Role.SPEED.kind)}. Check the drive and the speed's sensor."
+    )
 
 
 def reach_speed(rig: Rig, speed: float) -> Cycles:

@@ -19,6 +19,7 @@ from rig.ni.tables import NiContact, NiInput, NiOutput, NiSpec
 from rig.spec import RigSpec, wired_to
 
 MOST_CLOCKS = 3  # of a chassis, for analog inputs
+FASTEST_THERMOCOUPLE = 100.0  # Hz; in a faster task a module repeats its values and does not say so
 CONTACT_INTERVAL = 0.015  # s, at least, between two looks: a contact bounces for about as long
 
 
@@ -156,7 +157,7 @@ class NiDevice(Device):
 
 
 def _require_clocks(device: str, inputs: Mapping[str, NiInput], rates: Mapping[float, list[str]]) -> None:
-    """NI-DAQmx would only say that a resource is reserved."""
+    """Before connecting, since NI-DAQmx would only say that a resource is reserved, or say nothing."""
     if len(rates) > MOST_CLOCKS:
         raise InputError(
             f"devices.{device}: its inputs have {len(rates)} rates, and a chassis has only "
@@ -164,7 +165,17 @@ def _require_clocks(device: str, inputs: Mapping[str, NiInput], rates: Mapping[f
         )
     first: dict[str, tuple[float, str]] = {}
     for rate, names in rates.items():
-        for name in (name for name in names if inputs[name].signal != "encoder"):
+        if not (analog := [name for name in names if inputs[name].signal != "encoder"]):
+            raise InputError(
+                f"inputs.{names[0]}: an encoder borrows the clock of the analog inputs. "
+                "Give its device one that runs at the device's sample_rate."
+            )
+        for name in analog:
+            if inputs[name].signal == "thermocouple" and rate > FASTEST_THERMOCOUPLE:
+                raise InputError(
+                    f"inputs.{name}: a thermocouple module is too slow for {rate:g} Hz, and would repeat "
+                    'its values. Give the input a rate of its own, such as rate = "10 Hz".'
+                )
             module = inputs[name].module
             other_rate, other = first.setdefault(module.casefold(), (rate, name))
             if other_rate != rate:

@@ -3,14 +3,13 @@
 import math
 import time
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from nidaqmx import constants as ni
 from nidaqmx import errors
 from nidaqmx.stream_readers import AnalogMultiChannelReader, CounterReader
 
-from labstore.errors import InputError
 from labstore.recording.format import Block
 from labstore.units import Floats
 from rig.device import stream_name, stream_of
@@ -22,9 +21,14 @@ BUFFER_TIME = 10.0  # s that the device can hold while nobody reads
 SMALLEST_BUFFER = 20_000  # samples, for a module that runs far faster than it was asked to
 LONGEST_READ = 1.0  # s of samples in one block, when catching up
 BACKLOG_CHECKS = 5  # cycles between two looks for a backlog, while the cycles are on time
-FASTEST_THERMOCOUPLE = 100.0  # Hz; in a faster task a module repeats its values and does not say so
 _NOT_SUPPORTED = (-200452, -200197)
 _TERMINALS = {"default": "DEFAULT", "differential": "DIFF", "rse": "RSE", "nrse": "NRSE"}
+
+
+class _Encoder(NamedTuple):
+    task: Any
+    reader: Any
+    tachometer: Tachometer
 
 
 class ClockedInputs:
@@ -36,16 +40,6 @@ class ClockedInputs:
         self._connection, self._inputs = connection, inputs
         self._analog = [name for name, channel in inputs.items() if channel.signal != "encoder"]
         self._thermocouples = [name for name in self._analog if inputs[name].signal == "thermocouple"]
-        if not self._analog:
-            raise InputError(
-                f"inputs.{next(iter(inputs))}: an encoder borrows the clock of the analog inputs. "
-                "Give its device one that runs at the device's sample_rate."
-            )
-        if self._thermocouples and rate > FASTEST_THERMOCOUPLE:
-            raise InputError(
-                f"inputs.{self._thermocouples[0]}: a thermocouple module is too slow for {rate:g} Hz, and "
-                'would repeat its values. Give the input a rate of its own, such as rate = "10 Hz".'
-            )
         self._task = connection.task(f"analog{index}")
         for name in self._analog:
             with connection.doing(f'set up the input "{name}"'):
@@ -71,20 +65,20 @@ class ClockedInputs:
         self.commit()
 
     def unreserve(self) -> None:
-        for task in (*(task for task, _, _ in self._encoders.values()), self._task):
+        for task in (*(encoder.task for encoder in self._encoders.values()), self._task):
             task.control(ni.TaskMode.TASK_UNRESERVE)
 
     def commit(self) -> None:
         """Reserves the hardware and makes the start quick. Each time, a chassis chooses the clock anew."""
         self._task.control(ni.TaskMode.TASK_COMMIT)
-        for name, (task, _, _) in self._encoders.items():
+        for name, encoder in self._encoders.items():
             with self._connection.doing(f'set up the input "{name}"'):
-                _clock(task, self._clock_rate, source=self._task.timing.samp_clk_term)
-                task.control(ni.TaskMode.TASK_COMMIT)
+                _clock(encoder.task, self._clock_rate, source=self._task.timing.samp_clk_term)
+                encoder.task.control(ni.TaskMode.TASK_COMMIT)
 
     def start(self, now: float) -> None:
-        for task, _, _ in self._encoders.values():  # first, so that they miss no tick
-            task.start()
+        for encoder in self._encoders.values():  # first, so that they miss no tick
+            encoder.task.start()
         self._task.start()
         self._first_time = now + (self._averaged - 1) / 2 / self._clock_rate
         self._heard_at = time.perf_counter()
@@ -154,7 +148,7 @@ class ClockedInputs:
             f'The thermocouple of the input "{(names or self._thermocouples)[0]}" is open. Check its wires.'
         )
 
-    def _encoder(self, name: str) -> tuple[Any, Any, Tachometer]:
+    def _encoder(self, name: str) -> _Encoder:
         spec = self._inputs[name]
         with self._connection.doing(f'set up the input "{name}"'):
             task = self._connection.task(spec.channel.replace("/", "-"))
@@ -168,7 +162,7 @@ class ClockedInputs:
                 channel.ci_encoder_a_input_term, channel.ci_encoder_b_input_term = spec.pins
         reader = CounterReader(task.in_stream)
         reader.verify_array_shape = False
-        return task, reader, Tachometer(spec.pulses, self._clock_rate, spec.window)
+        return _Encoder(task, reader, Tachometer(spec.pulses, self._clock_rate, spec.window))
 
 
 def _clock(task: Any, rate: float, source: str = "") -> None:

@@ -117,7 +117,7 @@ class Session:
     def _opened(self) -> Any:
         spec, milliseconds = self._spec, math.ceil(1000 * self._spec.timeout)
         missing = (
-            f'devices.{self._name}: "{self.resource}" cannot be opened here. Check how it is spelled. '
+            f'devices.{self._name}: "{self.resource}" cannot be opened here. '
             "GPIB and USB need the maker's VISA library, such as NI-VISA; a serial port needs that or "
             '"pip install pyserial".'
         )
@@ -129,6 +129,13 @@ class Session:
             instrument: Any = manager.open_resource(self.resource, open_timeout=milliseconds)
         except ValueError as error:
             raise InputError(missing) from error
+        except pyvisa.VisaIOError as error:
+            if error.error_code != StatusCode.error_invalid_resource_name:
+                raise
+            raise InputError(
+                f'devices.{self._name}: "{self.resource}" is no VISA address. '
+                'Write it as in "TCPIP::HOST::5025::SOCKET", "GPIB0::5::INSTR" or "ASRL3::INSTR".'
+            ) from error
         instrument.timeout, instrument.encoding = milliseconds, "latin-1"
         instrument.read_termination = instrument.write_termination = spec.termination
         if spec.baud_rate and isinstance(instrument, pyvisa.resources.SerialInstrument):

@@ -198,3 +198,10 @@ def test_a_rig_that_can_give_no_mu_is_warned_of(tmp_path):
     (tmp_path / "rig.toml").write_text(text, "utf-8")
     assert warns(str(tmp_path / "rig.toml"))
     assert not any(warns(f"sim:{machine}") for machine in MACHINES)
+
+
+def test_a_measurement_waits_for_a_drum_that_coasts_for_minutes(tmp_path, monkeypatch):
+    monkeypatch.setattr("rig.sim.chase.MOTOR_LAG", 40.0)
+    runner = runner_for(Measure("depth", "Depth", unit="mm"))
+    runner.rig.devices["machine"].machine._speed = 40.0
+    assert (runner.run(tmp_path).status, runner.rig.time > 150) == ("complete", True)

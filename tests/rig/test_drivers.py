@@ -20,6 +20,7 @@ from rig.loading import load_rig
 from rig.ni.device import NiDevice
 from rig.survey import surveys
 from rig.visa.session import NoAnswerError, Session
+from rig.visa.tables import VisaSpec
 from tests.commands import call, wait_until
 from tests.rig.benches import cycle, wiring
 
@@ -300,3 +301,15 @@ def test_the_emulator_overwrites_no_rig_file_of_the_lab(tmp_path):
     with pytest.raises(InputError, match="will not be overwritten"), Emulator("chase", wiring(), tmp_path):
         pass
     assert (tmp_path / "rig.toml").read_text("utf-8") == wiring()
+
+
+def test_what_is_no_visa_address_is_named():
+    spec = VisaSpec(driver="visa", resource="COM99", library="@py")
+    with pytest.raises(InputError, match=r'devices\.balance: "COM99" is no VISA address'):
+        Session("balance", spec, None).ask("*IDN?")
+
+
+@pytest.mark.parametrize("entry", ['+0,"No error"', "0", "0  No Error"])
+def test_an_empty_error_queue_is_known_however_it_is_worded(monkeypatch, entry):
+    monkeypatch.setattr(Session, "ask", lambda *_: entry)
+    assert Session("supply", VisaSpec(driver="visa", resource=""), None).errors() == []

@@ -2,6 +2,7 @@
 
 import sys
 import threading
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import AbstractContextManager, nullcontext
@@ -14,6 +15,8 @@ from procedures.running.reporting import prompt_document
 from procedures.steps.base import Prompt
 from rig.bench import Rig
 from ui.cli.terminal import say
+
+SIGNAL_DELAY = 0.3  # s. A hang-up, or Ctrl-C on Windows, ends the input first; the run is then aborted.
 
 
 def confirm_start() -> bool:
@@ -50,6 +53,7 @@ class TerminalDesk(Desk):
             with self._conversing, self.screen():
                 self._keep_asking(question)
         except (EOFError, OSError):
+            time.sleep(SIGNAL_DELAY)
             self.give_up("The terminal closed while a measurement was due.")
 
     def _keep_asking(self, question: Question) -> None:
