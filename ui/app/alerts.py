@@ -25,7 +25,7 @@ def show_alerts(running: Sequence[RunClient], watched: str | None) -> None:
 def _show_followed(followed: dict[str, RunClient], watched: str | None) -> None:
     for run in [run for run in followed.values() if run.run_id != watched]:
         state = run.state()
-        test = f"The test on {state['rig']}"
+        test = f"The test on {run.rig}"
         if state["status"] == "running" and state["activity"] == "unresponsive":
             _alert(run, Tone.BAD, "NO REPLY", f"{test} does not reply. Use the machine's emergency stop.")
         elif state["status"] == "running" and state["prompt"]:
@@ -39,7 +39,7 @@ def _show_followed(followed: dict[str, RunClient], watched: str | None) -> None:
 
 
 def _alert(run: RunClient, tone: Tone, word: str, message: str) -> DeltaGenerator:
-    row = st.container(horizontal=True, vertical_alignment="center")
+    row = st.container(horizontal=True, vertical_alignment="center", wrap=False)
     with row:
         show.banner(tone, word, message)
         if st.button("Show it", key=f"show {run.run_id}"):

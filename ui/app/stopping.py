@@ -16,8 +16,8 @@ def show_stop_buttons(running: Sequence[RunClient], person: str | None) -> None:
         if person:
             st.text(person)
         for run in running:
-            text = "■ STOP" if len(running) == 1 else show.label(f"■ STOP {run.run_id[-6:]}")
-            st.button(text, key=f"stop-{run.run_id}", on_click=_stop, args=(run, person))
+            text = "■ STOP" if len(running) == 1 else show.label(f"■ STOP {run.rig}")
+            st.button(text, key=f"stop-{run.run_id}", on_click=_stop, args=(run, person), wrap=False)
     _watch([run.run_id for run in running])
 
 

@@ -123,6 +123,8 @@ def test_a_run_outlives_the_app_and_stops_from_any_page(tab, server):
     tab.sees("Peak pressure")
     tab.page.mouse.wheel(0, 3000)
     expect(tab.button("STOP")).to_be_in_viewport()
+    tab.button("STOP").hover()
+    expect(tab.button("STOP")).to_have_css("background-color", "rgb(179, 38, 30)")
     tab.click("STOP")
     tab.sees("ABORTED")
     tab.click("Dismiss")

@@ -147,13 +147,13 @@ def test_a_saved_setup_keeps_its_specimen_and_says_where_it_does_not_fit(home):
     )
     app = page("importing")
     app.selectbox(key="import setup").select("old.toml")
-    app.file_uploader[0].set_value(("log.csv", b"mu\n" + b"0.3\n0.31\n-1\n" * 20, "text/csv"))
+    app.file_uploader[0].set_value(("log.csv", b"mu,Speed\n" + b"0.3,9\n0.31,9\n-1,9\n" * 20, "text/csv"))
     assert "column for temperature is not in this file" in words(app.run())
     widget(app.text_input, "Rate, if it has no time").set_value("10 Hz")
     widget(app.text_input, "What it writes for no value").set_value("-1")
     app.text_input(key="import name").set_value("Pin 1")
     assert "0.305" in words(app.run())
-    widget(app.button, "Import it").click().run()
+    widget(app.button, "Import it").click().run()  # although Speed has no unit
     specimen = open_source(search_runs().rows[0].id).setup.specimen
     assert (specimen.name, specimen.customer) == ("Pin 1", "Acme")
 

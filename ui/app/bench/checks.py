@@ -54,11 +54,9 @@ def _checks(prepared: PreparedRun) -> list[Check]:
 
 
 def _remarks(prepared: PreparedRun) -> Iterator[str]:
-    yield from (show.banner_html(Tone.CAUTION, "", warning) for warning in prepared.warnings)
-    if not prepared.warnings:
+    if all(entry["state"] == "valid" for entry in prepared.description["calibrations"]):
         yield show.banner_html(Tone.GOOD, "Calibration", "Every sensor's is valid.")
-    if unguarded := ", ".join(prepared.rig.spec.unguarded):
-        yield show.banner_html(Tone.CAUTION, "Watchdog", f"None guards {unguarded}. Stay with the machine.")
+    yield from (show.banner_html(Tone.CAUTION, "", warning) for warning in prepared.warnings)
     if modified := ", ".join(prepared.plan.parameters.modified()):
         yield show.banner_html(Tone.CAUTION, "Modified", f"The report will list as deviations: {modified}.")
     if not prepared.rig.simulated and not prepared.rig.spec.setup.get("specimen", {}).get("name"):

@@ -8,9 +8,9 @@ import numpy as np
 import streamlit as st
 
 from labstore.exhibits import Chart, Fact, Scale, Series, Style
-from labstore.kinds import RATIO, TEMPERATURE, TIME
+from labstore.kinds import FORCE, PRESSURE, RATIO, TEMPERATURE, TIME, TORQUE
 from labstore.roles import Role
-from labstore.units import NOT_KNOWN, Floats, format_duration
+from labstore.units import Floats, format_duration
 from procedures.steps.groups import section_title
 from rig.remote.protocol import Document
 from ui.app import show
@@ -21,7 +21,12 @@ Columns = Mapping[str, Floats | Sequence[float]]
 _MU = Scale("µ", RATIO, span=(0.0, 0.2))
 _TIME = Scale("Time", TIME)
 _TEMPERATURE = Scale("Temperature", TEMPERATURE, span=(90.0, 110.0))
-_PRESSING = (Role.NORMAL_FORCE, Role.PRESSURE, Role.TORQUE)
+# With what each axis covers at least, so that the noise of a machine at rest does not fill the chart.
+_PRESSING = {
+    Role.NORMAL_FORCE: Scale("Load", FORCE, span=(0.0, 10.0)),
+    Role.PRESSURE: Scale("Pressure", PRESSURE, span=(0.0, 1e5)),
+    Role.TORQUE: Scale("Torque", TORQUE, span=(0.0, 10.0)),
+}
 _STALE = (
     '<div class="fb-stale" role="alert"><b>STALE: nothing here is live</b>'
     "A test may still be running.<br>Reload, or start the app again.</div>"
@@ -36,19 +41,19 @@ class Feed(Protocol):
     def history(self) -> Columns: ...
 
 
-def readouts_html(state: Document, *, live: bool) -> str:
-    """Numbers that are not live are not shown at all."""
-    values = state["readouts"] if live else dict.fromkeys(state["readouts"], NOT_KNOWN)
+def readouts_html(state: Document, notices: str = "") -> str:
+    """`notices` is HTML, which goes stale with them."""
+    values = state["readouts"]
     facts = [Fact(name if name == "µ" else name.capitalize(), value) for name, value in values.items()]
     facts += [Fact("Elapsed", format_duration(state["time_s"]))]
-    facts += [Fact("Time left", format_duration(state["time_left_s"]) if live else None)]
+    facts += [Fact("Time left", format_duration(state["time_left_s"]))]
     section = show.escaped(section_title(state["section"] or ""))
     return (
-        f'<div class="fb-live" id="live-{secrets.token_hex(4)}">'
+        f'<div class="fb-live" id="live-{secrets.token_hex(4)}">{notices}'
         f'<p class="fb-text fb-step"><b>{section}</b><span>{show.escaped(state["step"])}</span>'
         f"<b>{state['progress']:.0%} of the test</b></p>"
         f'<div class="fb-progress"><div style="width: {state["progress"]:.1%}"></div></div>'
-        f"{show.tiles_html(facts)}{_STALE if live else ''}</div>"
+        f"{show.tiles_html(facts)}{_STALE}</div>"
     )
 
 
@@ -61,9 +66,7 @@ def _mu_and(role: Role | None, title: str, columns: Columns, style: Style, colou
     if f"{role}.max" in columns:
         lowest, highest = columns[f"{role}.min"], columns[f"{role}.max"]
         series.append(Series("", time, lowest, Style.BAND, colour, highest, on_right=True))
-    right = (
-        _TEMPERATURE if role is Role.TEMPERATURE else Scale(role.label.capitalize(), role.kind, span=(0, 0))
-    )
+    right = _PRESSING.get(role, _TEMPERATURE)
     series.append(Series(right.label, time, columns[role], colour=colour, on_right=True))
     return Chart(title, _TIME, _MU, series, right=right)
 

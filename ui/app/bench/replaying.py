@@ -61,5 +61,5 @@ def _show_frame(replay: _Replay) -> None:
         state = replay.next_state(show.units())
         if state["status"] != "running":
             state["step"] = "The recording ends here."
-        st.html(readouts_html(state, live=True))
+        st.html(readouts_html(state))
         show_traces(replay.playback)

@@ -104,7 +104,7 @@ def _show_plan(request: RunRequest, prepared: PreparedRun, speed: str | None) ->
 
 
 def _start(request: RunRequest, rig_name: str, speed: str | None) -> RunClient:
-    if busy := next((run for run in find_runs() if run.state()["rig"] == rig_name), None):
+    if busy := next((run for run in find_runs() if run.rig == rig_name), None):
         raise InputError(f"{rig_name} is running {busy.run_id}. Wait for it to end, or stop it.")
     options: dict[str, str | Path | None] = {
         "rig": request.rig,

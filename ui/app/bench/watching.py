@@ -21,12 +21,8 @@ _ACTIVITIES = {
     "paused": (Tone.CAUTION, "PAUSED", "The specimen is unloaded. The audit counts this as an interruption."),
     "resuming": (Tone.PLAIN, "RESUMING", "The machine is coming back to its setpoints."),
     "ending": (Tone.PLAIN, "ENDING", "The outputs are being made safe."),
-    "unresponsive": (
-        Tone.BAD,
-        "STALE",
-        "The test's process does not reply, so there are no readings. Use the machine's emergency stop.",
-    ),
 }
+_NO_REPLY = "The test's process does not reply, so there are no readings. Use the machine's emergency stop."
 _AFTER_AN_END = {
     "aborted": "The machine may still be hot or turning. What was recorded is kept, as an incomplete test.",
     "faulted": "Check that the machine is safe, and mend the cause before starting a new test. "
@@ -98,6 +94,9 @@ def _phase(state: Document) -> tuple[object, ...]:
 @st.fragment(run_every=show.REFRESH)
 def _show_live(run: RunClient, phase: tuple[object, ...]) -> None:
     state = run.state(show.units())
+    if state["activity"] == "unresponsive":  # the rest of its state is then old
+        show.banner(Tone.BAD, "NO REPLY", _NO_REPLY)
+        return
     if _phase(state) != phase:
         st.rerun()
     notices = [_ACTIVITIES[state["activity"]]] if state["activity"] in _ACTIVITIES else []
@@ -105,10 +104,8 @@ def _show_live(run: RunClient, phase: tuple[object, ...]) -> None:
         (Tone.CAUTION, "OPEN", f'Close "{name}" before the machine can start.')
         for name in state["open_contacts"]
     ]
-    live = state["activity"] != "unresponsive"
-    st.html("".join(show.banner_html(*notice) for notice in notices) + readouts_html(state, live=live))
-    if live:
-        show_traces(run)
+    st.html(readouts_html(state, "".join(show.banner_html(*notice) for notice in notices)))
+    show_traces(run)
 
 
 def _ask(run: RunClient, prompt: Document, is_settled: bool) -> None:

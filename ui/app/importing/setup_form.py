@@ -100,7 +100,11 @@ def channels(seen: Preview, given: Tables, key: str) -> Tables | None:
             chosen.setdefault(str(role), pruned(seen.choice(column) | {"unit": unit}))
         elif column.role:
             show.caption(f"Unless another column is set to {column.role.label}, this one is read as that.")
-    return None if clashing else chosen
+    if clashing:
+        return None
+    # An import refuses a named column that it cannot read, even one that the test does not need.
+    guessed = {str(c.role): seen.choice(c) for c in seen.columns if not c.unit and c.role not in given}
+    return {role: choice for role, choice in chosen.items() if choice != guessed.get(role)}
 
 
 def _channel(column: ColumnPreview, key: str) -> tuple[Role | None, str]:

@@ -22,22 +22,27 @@ def show_page() -> None:
         return
     recent = find_runs(ended=True)
     running = [run for run in recent if run.is_alive()]
-    if watched := _run_to_watch(recent, running):
+    watched = _run_to_watch(recent, running)
+    _offer_others([run for run in running if run is not watched])
+    if watched:
         if st.query_params.get("run") != watched.run_id:
             st.query_params["run"] = watched.run_id  # so that the page goes on to show how it ended
         show_run(watched)
     else:
         _welcome()
         show_start()
+    if watched in running and st.button("Start a test on another rig", type="tertiary"):
+        go_to_new_test()
+    last = next((run for run in recent if run not in running), None)
+    if last and not watched and st.button("Show how the last test ended", type="tertiary"):
+        go_to("bench", run=last.run_id)
+
+
+def _offer_others(others: Sequence[RunClient]) -> None:
     with st.container(horizontal=True):
-        for run in running:
-            if run is not watched and st.button(f"Watch run {run.run_id}"):
+        for run in others:
+            if st.button(show.label(f"Watch {run.rig}"), key=f"watch {run.run_id}"):
                 go_to("bench", run=run.run_id)
-        if watched in running and st.button("Start a test on another rig", type="tertiary"):
-            go_to_new_test()
-        last = next((run for run in recent if run not in running), None)
-        if last and not watched and st.button("Show how the last test ended", type="tertiary"):
-            go_to("bench", run=last.run_id)
 
 
 def _run_to_watch(recent: Sequence[RunClient], running: Sequence[RunClient]) -> RunClient | None:
