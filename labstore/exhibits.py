@@ -8,7 +8,19 @@ from typing import TypeAlias
 from labstore.kinds import Kind, UnitSystem
 from labstore.units import NOT_KNOWN, Floats, Quantity, format_number
 
-Phrase: TypeAlias = str | Quantity | tuple["Phrase", ...]
+
+@dataclass(frozen=True)
+class Wordings:
+    """A text that was stored once for each system of units."""
+
+    si: str
+    us: str
+
+    def text(self, system: UnitSystem) -> str:
+        return self.us if system is UnitSystem.US else self.si
+
+
+Phrase: TypeAlias = str | Quantity | Wordings | tuple["Phrase", ...]
 """Plain text, never markup, whose quantities are shown in the reader's units."""
 
 Cell: TypeAlias = Phrase | float | None

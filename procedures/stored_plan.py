@@ -6,7 +6,8 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from labstore.exhibits import Phrase, text_of
+from labstore.exhibits import Phrase, Wordings, text_of
+from labstore.kinds import UnitSystem
 from procedures.expected import Expected
 from procedures.parameters import Parameter, Parameters, Standing
 from procedures.procedure import Plan
@@ -19,7 +20,7 @@ OWN_STANDING = "This is the lab's own procedure. It follows no standard."
 
 @dataclass(frozen=True)
 class _StoredStep(Step):
-    text: str
+    text: Wordings
     duration: float
     applications: Sequence[Expected]
 
@@ -49,7 +50,8 @@ def stored_script(
                 "steps": [stored(inner) for inner in step.steps],
             }
         expected = applications.dump_python(list(step.expected()), mode="json")
-        return {"text": text_of(step.describe()), "duration_s": step.timing().expected, "expected": expected}
+        wordings = {system.value: text_of(step.describe(), system) for system in UnitSystem}
+        return {"text": wordings, "duration_s": step.timing().expected, "expected": expected}
 
     descriptions = {name: parameter.description for name, parameter in parameters.declared().items()}
     return {
@@ -67,7 +69,7 @@ def restored_plan(record: Mapping[str, Any]) -> Plan[Any]:
     def restored(step: Mapping[str, Any]) -> Step:
         if "steps" not in step:
             return _StoredStep(
-                step["text"], step["duration_s"], applications.validate_python(step["expected"])
+                Wordings(**step["text"]), step["duration_s"], applications.validate_python(step["expected"])
             )
         inner = map(restored, step["steps"])
         return Section(step["section"], *inner) if step["section"] else Repeat(step["times"], *inner)

@@ -145,10 +145,15 @@ class Rig:
             time.sleep(period - (time.perf_counter() - self._began) % period)
             self.sample_time = time.perf_counter() - self._began
         blocks = []
-        for device in self._reading_order:
-            for block in device.read(self.sample_time):
-                self._take_in(block)
-                blocks.append(block)
+        try:
+            for device in self._reading_order:
+                for block in device.read(self.sample_time):
+                    self._take_in(block)
+                    blocks.append(block)
+        except RigFaultError as error:
+            if not blocks:
+                raise
+            self._interlock.trip(str(error))  # the other devices' samples are still recorded
         passed = self.sample_time - before
         self.cycles += 1
         self.missed_cycles += max(int(passed * self.spec.control_rate + 0.05) - 1, 0)

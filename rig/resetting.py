@@ -26,7 +26,7 @@ def reset(rig: Rig) -> list[str]:
                     rig.open_device(device)
                     device.arm()
             except (RigFaultError, InputError) as error:
-                failures += [str(error), *map(not_known_to_be_safe, own)]
+                failures.append(not_known_to_be_safe(own, str(error)) if own else str(error))
                 for output in own:
                     del outputs[output]
         return failures + make_outputs_safe(outputs, rig.devices)

@@ -1,7 +1,7 @@
 """Making the outputs safe, whatever the devices do about it."""
 
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
 from functools import partial
 
@@ -27,13 +27,19 @@ def within(seconds: float, action: Callable[[], object]) -> None:
     outcome.result()
 
 
-def not_known_to_be_safe(output: str, cause: str = "") -> str:
-    return f'The output "{output}" is NOT KNOWN TO BE SAFE{": " if cause else ""}{cause.rstrip(".")}.'
+def not_known_to_be_safe(outputs: Sequence[str], cause: str) -> str:
+    """
+    >>> print(not_known_to_be_safe(["load", "motor"], "no answer came"))
+    The outputs "load", "motor" are NOT KNOWN TO BE SAFE: no answer came.
+    """
+    names = ", ".join(f'"{name}"' for name in outputs)
+    subject = f"The output {names} is" if len(outputs) == 1 else f"The outputs {names} are"
+    return f"{subject} NOT KNOWN TO BE SAFE: {cause[:1].lower()}{cause[1:].rstrip('.')}."
 
 
 def make_outputs_safe(outputs: Mapping[str, OutputSpec], devices: Mapping[str, Device]) -> list[str]:
     """In order, each within its time limit. Returns the failures; neither they nor Ctrl-C stop the rest."""
-    failures = []
+    failed: dict[str, list[str]] = {}  # by cause
     waiting = list(outputs)
     while waiting:
         try:
@@ -45,8 +51,8 @@ def make_outputs_safe(outputs: Mapping[str, OutputSpec], devices: Mapping[str, D
                 else:
                     within(output.time_limit, partial(device.make_safe, name))
             except Exception as error:
-                failures.append(not_known_to_be_safe(name, str(error)))
+                failed.setdefault(str(error), []).append(name)
             del waiting[0]
         except KeyboardInterrupt:
             continue
-    return failures
+    return [not_known_to_be_safe(names, cause) for cause, names in failed.items()]

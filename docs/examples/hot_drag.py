@@ -18,4 +18,4 @@ def schedule(p):
     ]
 
 
-procedure = own_procedure("Hot drag and snubs", schedule, Settings, evaluation="drag")
+procedure = own_procedure("Hot drag and snubs", schedule, Settings)

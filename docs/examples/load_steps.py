@@ -20,4 +20,4 @@ def schedule(p):
     ]
 
 
-procedure = own_procedure("Friction at three loads", schedule, Settings, evaluation="drag")
+procedure = own_procedure("Friction at three loads", schedule, Settings)

@@ -169,8 +169,8 @@ class Chassis:
         channel = self.inputs[name]
         if channel.signal != "encoder":
             return self.plant.signal(name, times)
-        count = np.floor(self.plant.turns(times) * EDGES * channel.pulses) * (-1 if channel.reverse else 1)
-        if self.plant.has("open", name) or self.plant.has("stuck", name):
-            count[:] = 0
+        count = np.floor(self.plant.turns(name, times) * EDGES * channel.pulses) * (
+            -1 if channel.reverse else 1
+        )
         signed: Floats = (count + COUNTER_SIZE / 2) % COUNTER_SIZE - COUNTER_SIZE / 2
         return signed

@@ -124,8 +124,12 @@ class Plant:
             signal = np.where(times >= self._faults.get((kind, name), (math.inf, 0.0))[0], wrong, signal)
         return signal
 
-    def turns(self, times: Floats) -> Floats:
-        return self._recalled(-1, times) / (2 * math.pi)
+    def turns(self, name: str, times: Floats) -> Floats:
+        """What an encoder has counted. A broken one stands still."""
+        turns = self._recalled(-1, times) / (2 * math.pi)
+        if self.has("stuck", name) or self.has("open", name):
+            turns[:] = self._stuck.setdefault(name, turns[0])
+        return turns
 
     def inject(self, faults: Iterable[Fault]) -> None:
         """These are all the faults from now on."""
@@ -133,7 +137,8 @@ class Plant:
             earlier, now = self._faults, self.now
             self._faults = {(f.kind, f.target): (earlier.get(f[:2], (now,))[0], f.amount) for f in faults}
             self._spent &= set(self._faults)
-            self._stuck = {name: held for name, held in self._stuck.items() if self.has("stuck", name)}
+            faulty = {target for kind, target in self._faults if kind in ("stuck", "open")}
+            self._stuck = {name: held for name, held in self._stuck.items() if name in faulty}
 
     @property
     def has_faults(self) -> bool:

@@ -10,7 +10,7 @@ from nidaqmx.stream_readers import DigitalMultiChannelReader
 
 from labstore.errors import InputError
 from labstore.recording.format import Block, Stream
-from rig.device import EMULATED, Clock, Device, Identity, WatchdogExpiredError, by_rate
+from rig.device import EMULATED, Clock, Device, Identity, RigFaultError, WatchdogExpiredError, by_rate
 from rig.locks import lock_file
 from rig.ni.connection import Connection
 from rig.ni.inputs import ClockedInputs
@@ -72,17 +72,13 @@ class NiDevice(Device):
 
     def read(self, now: float) -> Sequence[Block]:
         blocks: list[Block] = []
-        with self._connection.doing("read"):
-            for group in self._groups:
-                if self.clock is Clock.OWN and not blocks:
-                    blocks.append(group.wait_for(max(round(group.rate / self._rig.control_rate), 1)))
-                    now = float(blocks[0].time[-1])
-                elif block := group.poll(now):
-                    blocks.append(block)
-                self.trouble, group.trouble = self.trouble or group.trouble, None
-            if self._contacts and now - self._contacts_read_at >= CONTACT_INTERVAL:
-                self._contacts_read_at = now
-                self._read_contacts()
+        try:
+            with self._connection.doing("read"):
+                self._read_into(blocks, now)
+        except RigFaultError as error:
+            if not blocks:
+                raise
+            self.trouble = self.trouble or str(error)  # what came before the failure is still recorded
         return blocks
 
     def write(self, outputs: Mapping[str, float]) -> None:
@@ -146,6 +142,20 @@ class NiDevice(Device):
             group.unreserve()
         if self._contacts:
             self._contact_task.control(ni.TaskMode.TASK_UNRESERVE)
+
+    def _read_into(self, blocks: list[Block], now: float) -> None:
+        for group in self._groups:
+            if self.clock is Clock.OWN and not blocks:
+                blocks.append(group.wait_for(max(round(group.rate / self._rig.control_rate), 1)))
+                now = float(blocks[0].time[-1])
+            elif block := group.poll(now):
+                blocks.append(block)
+            self.trouble, group.trouble = self.trouble or group.trouble, None
+            if group.failure:
+                raise group.failure
+        if self._contacts and now - self._contacts_read_at >= CONTACT_INTERVAL:
+            self._contacts_read_at = now
+            self._read_contacts()
 
     def _read_contacts(self) -> None:
         levels = np.empty(len(self._contacts), dtype=bool)

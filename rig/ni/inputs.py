@@ -60,6 +60,7 @@ class ClockedInputs:
         name = stream_name(connection.name, rate, connection.spec.sample_rate)
         self.stream = stream_of(name, self.rate, inputs)
         self.trouble: str | None = None
+        self.failure: Exception | None = None  # the library's, once the last block's samples had been read
         self._taken = self._reads_unchecked = 0
         self._first_time = self._heard_at = 0.0
         self.commit()
@@ -110,15 +111,19 @@ class ClockedInputs:
         timeout, raw_count = self._connection.spec.timeout, count * self._averaged
         signals = np.empty((len(self._analog), raw_count))
         self._reader.read_many_sample(signals, raw_count, timeout)
-        self._check(signals)
         rows = np.empty((len(self._inputs), raw_count))
         rows[self._analog_rows] = signals
         for row, channel in self._scaled:
             rows[row] = channel.value_of(rows[row])
-        for name, (_, reader, tachometer) in self._encoders.items():
-            ticks = np.empty(raw_count)
-            reader.read_many_sample_double(ticks, raw_count, timeout)
-            rows[self._rows[name]] = tachometer.speed(-ticks if self._inputs[name].reverse else ticks)
+        try:
+            self._check(signals)
+            for name, (_, reader, tachometer) in self._encoders.items():
+                ticks = np.empty(raw_count)
+                reader.read_many_sample_double(ticks, raw_count, timeout)
+                rows[self._rows[name]] = tachometer.speed(-ticks if self._inputs[name].reverse else ticks)
+        except errors.Error as error:
+            self.failure = error
+            rows[[self._rows[name] for name in self._encoders]] = np.nan
         times = self._first_time + np.arange(self._taken, self._taken + count) / self.rate
         self._taken += count
         if self._averaged > 1:

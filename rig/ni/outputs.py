@@ -51,12 +51,12 @@ class Outputs:
             self._feed()  # first, so that nothing is switched on again after it has expired
         for name, value in values.items():
             if value != self._written.get(name) and not self._retired:
-                self._write(name, value)
+                self._write(name, value, f'set the output "{name}"')
 
     def make_safe(self, name: str) -> None:
         self._retired |= bool(self._live)
         try:
-            self._write(name, self._outputs[name].safe)
+            self._write(name, self._outputs[name].safe, "write")
         except WatchdogExpiredError:
             if name not in self._guarded:  # otherwise the watchdog has done it
                 raise
@@ -69,10 +69,10 @@ class Outputs:
             self._connection.abandon(self._watchdog)
             time.sleep(max(self._fed_at + 1.2 * (self._connection.spec.watchdog or 0) - time.monotonic(), 0))
 
-    def _write(self, name: str, value: float) -> None:
+    def _write(self, name: str, value: float, what: str) -> None:
         if name not in self._writers:
             raise RigFaultError("its task could not be set up.")
-        with self._connection.doing(f'set the output "{name}"'):
+        with self._connection.doing(what):
             self._writers[name](value)
         self._written[name] = value
 

@@ -3,7 +3,7 @@
 import pytest
 
 from labstore.roles import Role
-from procedures import evaluate
+from procedures.evaluation import evaluate
 from procedures.running.pacing import Pacer
 from procedures.running.runner import Runner
 from procedures.scripts import plan_of

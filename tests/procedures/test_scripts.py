@@ -4,7 +4,9 @@ from pathlib import Path
 import pytest
 
 from labstore.errors import InputError
-from procedures import evaluate
+from labstore.exhibits import text_of
+from labstore.kinds import UnitSystem
+from procedures.evaluation import evaluate
 from procedures.running.runner import Runner
 from procedures.scripts import plan_of
 from rig.loading import load_rig
@@ -20,6 +22,8 @@ def test_the_guides_example_runs_and_is_audited_without_its_script(tmp_path):
     document = call("analyze", out, "--json").json
     assert (document["procedure"], document["conformance"]) == ("load_steps.py", "conforming")
     assert document["results"]["normal_force_N"] == pytest.approx(500 * 1.75 / 3, rel=0.03)
+    steps = " ".join(text_of(row.text, UnitSystem.US) for row in evaluate(out).plan.outline())
+    assert "load 112.4 lbf" in steps
     assert call("analyze", out, "--procedure", EXAMPLE, "--json").json["conformance"] == "deviating"
 
 
@@ -47,9 +51,9 @@ def test_the_other_machines_examples_do_so_too(tmp_path, name, rig, count, secti
         ("p.top_load", "p.topload", "line 13: AttributeError"),
         ("def schedule(p):", "def schedule(p)", "line 11: SyntaxError"),
         ("    return [\n", "    raise SystemExit\n    return [\n", "line 16: SystemExit"),
-        ('evaluation="drag"', 'evaluation="j661"', 'line 23: "j661" is no evaluation'),
+        ("Settings)", 'Settings, evaluation="j661")', 'line 23: "j661" is no evaluation'),
         ("procedure = own", "own", "defines no procedure"),
-        ("schedule, Settings,", "schedule, Settings(),", "line 23: Give the parameters as a class"),
+        ("schedule, Settings)", "schedule, Settings())", "line 23: Give the parameters as a class"),
         ('"600 N"', '"6 kN"', "beyond the rig's limit"),
     ],
 )

@@ -264,7 +264,7 @@ def test_reset_switches_a_heater_off_although_another_device_is_lost(bench, lost
     emulated.inject(f"lost {lost}")
     done = call("rig", "reset", emulated.file)
     assert (done.status, emulated.plant.levels["heater"]) == (status, 0)
-    assert ('"motor" is NOT KNOWN TO BE SAFE' in done.err, '"heater"' in done.err) == (bool(status), False)
+    assert ('"blower" are NOT KNOWN TO BE SAFE' in done.err, '"heater"' in done.err) == (bool(status), False)
 
 
 def test_a_watched_rig_names_one_fault_after_another(bench, monkeypatch):
@@ -313,3 +313,17 @@ def test_what_is_no_visa_address_is_named():
 def test_an_empty_error_queue_is_known_however_it_is_worded(monkeypatch, entry):
     monkeypatch.setattr(Session, "ask", lambda *_: entry)
     assert Session("supply", VisaSpec(driver="visa", resource=""), None).errors() == []
+
+
+@pytest.mark.parametrize("failing", ["read_counter_f64_ex", "read_digital_lines"])
+def test_samples_that_were_read_before_a_device_failed_are_kept(bench, monkeypatch, failing):
+    def lost(*_):
+        raise DaqmxError(-201003, "The device cannot be reached.")
+
+    monkeypatch.setattr(Service, failing, lost)
+    with bench(speed=math.inf).rig() as rig:
+        blocks = rig.read()
+        with pytest.raises(RigFaultError, match="the device was lost"):
+            rig.check(blocks)
+    speed, load, _ = blocks[0].values
+    assert (np.isfinite(load).all(), np.isnan(speed).all()) == (True, "counter" in failing)

@@ -41,7 +41,7 @@ INJECTED = {
     "overrun daq": "its buffer overran",
     "error supply": "reports an error: -300",
     "refuse load": f'failed to set the output "load".* "load" is {UNKNOWN}',
-    "lost daq": f'the device was lost.* "motor" is {UNKNOWN}',
+    "lost daq": f'the device was lost.* "motor", "blower" are {UNKNOWN}',
     "lost supply": f'"supply".* "heater" is {UNKNOWN}',
     "frozen supply": f'"supply".* "heater" is {UNKNOWN}',
 }

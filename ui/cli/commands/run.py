@@ -79,7 +79,7 @@ def run(
     if outcome.status is not Status.COMPLETE:
         raise typer.Exit(options.RUN_NOT_COMPLETE)
     with suppress(InputError):  # that it could not be evaluated is no verdict
-        if prepared.evaluation.findings.passed is False:
+        if prepared.evaluation.passed is False:
             raise typer.Exit(options.FAILED_VERDICT)
 
 
