@@ -96,11 +96,11 @@ def from_si(values: Values, unit: str, kind: Kind) -> Values:
     return (values - offset) / scale
 
 
-def split_quantity(text: str) -> tuple[float, str]:
+def split_quantity(text: str, example: str = "150 lbf") -> tuple[float, str]:
     """The number and the unit of a text such as "150 lbf"."""
     match = _QUANTITY.fullmatch(text)
     if not match or not math.isfinite(float(match[1])):
-        raise InputError(f'"{text}" is not a number with a unit, such as "150 lbf".')
+        raise InputError(f'"{text}" is not a number with a unit, such as "{example}".')
     if match[2].startswith(","):
         raise InputError(f'"{text}" has a comma in its number. Use a decimal point and no separators.')
     return float(match[1]), match[2]
@@ -117,7 +117,7 @@ def parse(text: object, kind: Kind) -> float:
         if text.kind.unit != kind.unit:
             raise InputError(f"{text} is a {text.kind.name}, where a {kind.name} is needed.")
         return text.value
-    number, unit = split_quantity(str(text))
+    number, unit = split_quantity(str(text), f"1.5 {kind.si.unit}".strip())
     if not unit and kind.unit != "1":
         raise InputError(f'{text} has no unit. Write it as, for example, "{number:g} {kind.si.unit}".')
     return to_si(number, unit, kind)

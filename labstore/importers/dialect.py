@@ -9,10 +9,12 @@ from labstore.importers import limits
 from labstore.importers.grid import grid_of_text
 from labstore.importers.layout import SAMPLE_ROWS, Use, find_start, shape_of
 from labstore.importers.numbers import NUMBER, decimal_signs
+from labstore.importers.spaced import label_column
 from labstore.importers.table import Cells, matching, texts_of
 
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "spaces"}
-_TORN = r"[-+\d'.e]*\d +[-+]?\d[\d'.]*"
+_DIGITS = r"[-+\d'.e]*\d"
+_TORN = rf"(?:.* )?{_DIGITS} +{_DIGITS}(?: .*)?|{_DIGITS} .* {_DIGITS}"
 _WRAPPED = rb'(?m)^"((?:[^"\n]|"")*+)"\r?$'
 
 
@@ -43,6 +45,8 @@ def separator_of(head: bytes) -> str:
 def _rows_of_numbers(text: bytes, separator: str) -> float:
     if separator.encode() not in text:
         return 0
+    if separator == " " and (labels := label_column(text)):
+        text = labels.quoted(text)
     grid = grid_of_text(text, separator)
     if grid.widths.max() > limits.COLUMNS:
         return 0 if separator == " " else len(grid)  # so that it is refused for its width
@@ -52,7 +56,8 @@ def _rows_of_numbers(text: bytes, separator: str) -> float:
     # Cut at its decimal commas, "0,5 1,2" leaves the cell "5 1".
     if separator == "," and grid.cells.by_word(matching(grid.cells.words, _TORN), False).sum() >= rows:
         start = find_start(grid)
-        return rows if start and start.headings else rows / 2
+        is_headed = start and sum(bool(heading.text) for heading in start.headings) > 1
+        return rows if is_headed else rows / 2
     if separator == " " and 2 * len(shape.numeric) < shape.width:  # sentences such as "Ball load = 20 N"
         return rows / 20
     return rows / 2 if separator == " " and len(shape.numeric) < 2 else rows  # titles such as "Rig 2"

@@ -274,6 +274,16 @@ def test_labels_of_several_words_or_none_between_spaces(read, row):
     assert sections(data) == [("Burnish", 2), ("First Fade", 1), ("2nd Fade", 1), ("Fade 3", 2)]
 
 
+def test_decimal_commas_between_spaces_beside_labels_and_whole_numbers(read):
+    data = read("Temp [C] Section Time [s] Load [N]\n143,05 a 0 275\n377,04 a 1 292\n91,63 b 2 72\n")
+    assert values(data, "temperature", "normal_force") == [[143.05, 377.04, 91.63], [275, 292, 72]]
+
+
+def test_labels_with_numbers_do_not_hide_the_commas_of_a_table_without_headings(read):
+    content = "".join(f"{time},Fade 1 of 2,0.4\n" for time in range(4))
+    assert values(read(content, channels={"mu": 3}), "mu") == [0.4] * 4
+
+
 def test_a_triggered_log_may_start_each_capture_at_zero(read):
     assert values(read("Time [s],mu\n" + "0,0.4\n1,0.4\n" * 3), "time") == [0, 1, 2, 3, 4, 5]
 
