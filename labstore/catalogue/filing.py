@@ -1,5 +1,6 @@
 """Filing a row under its name."""
 
+import unicodedata
 from typing import Any, TypeVar
 
 from sqlmodel import Session, SQLModel, select
@@ -15,10 +16,10 @@ LONGEST_NAME = 200  # PostgreSQL cannot index a very long text
 def tidy(name: str | None) -> str | None:
     """A name as it is filed.
 
-    >>> tidy("  Lot  42 "), tidy(" ")
-    ('Lot 42', None)
+    >>> tidy("  Lot  42 "), tidy(" "), tidy("Bela\u0308ge") == "Bel\u00e4ge"
+    ('Lot 42', None, True)
     """
-    return " ".join((name or "").split())[:LONGEST_NAME].rstrip() or None
+    return " ".join(unicodedata.normalize("NFC", name or "").split())[:LONGEST_NAME].rstrip() or None
 
 
 def required(name: str | None, what: str) -> str:

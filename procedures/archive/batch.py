@@ -40,7 +40,7 @@ class Batch:
             self.outcomes,
             {
                 "evaluated": len(self.outcomes),
-                "failed": len(self.failures),
+                "not_evaluated": len(self.failures),
                 "changed_runs": sorted(self.changed),
             },
             headline=headline,

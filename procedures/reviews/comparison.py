@@ -25,7 +25,7 @@ from procedures.reviews.exhibits import (
 )
 from procedures.reviews.notices import left_out_notice, unsound_notice, verdict_notices
 from procedures.reviews.outcome import Outcome, all_passed
-from procedures.reviews.review import Notice, Review, Tone, by_procedure
+from procedures.reviews.review import Notice, Review, Tone, by_procedure, spans
 from procedures.reviews.sameness import unusable
 
 METHOD = (
@@ -205,7 +205,7 @@ def _group_table(
 
 def _members_table(by: Grouping, groups: Mapping[str, Mapping[int, Outcome]]) -> Table:
     rows = [
-        [f"{number}: {name}", ", ".join(map(str, tests))]
+        [f"{number}: {name}", ", ".join(spans(list(tests)))]
         for number, (name, tests) in enumerate(groups.items(), start=1)
     ]
     return Table("", [Scale(by.capitalize()), Scale("Its tests, by number")], rows)

@@ -160,12 +160,17 @@ def _sources_chapter(outcomes: Sequence[Outcome]) -> list[Chapter]:
     sources = [outcome.run_id or outcome.path.name for outcome in outcomes]
     if sources == [outcome.name for outcome in outcomes] and len(set(sources)) == len(sources):
         return []
-    rows: list[list[Cell]] = [
-        [str(number), o.name, source, o.started.date().isoformat() if o.started else None, o.sha256[:12]]
-        for number, (o, source) in enumerate(zip(outcomes, sources, strict=True), start=1)
-    ]
-    columns = [Scale(label) for label in ("No.", "Test", "Run or file", "Date", "SHA-256 begins")]
-    return [Chapter("Sources", [Table("", columns, rows)])]
+    columns: dict[str, Sequence[Cell]] = {
+        "No.": [str(number) for number in range(1, len(outcomes) + 1)],
+        "Test": [outcome.name for outcome in outcomes],
+        "Run or file": sources,
+    }
+    if any(outcome.started for outcome in outcomes):
+        columns["Date"] = [o.started.date().isoformat() if o.started else None for o in outcomes]
+    if len(set(sources)) < len(sources):
+        columns["SHA-256 begins"] = [outcome.sha256[:12] for outcome in outcomes]
+    rows = list(zip(*columns.values(), strict=True))
+    return [Chapter("Sources", [Table("", [Scale(label) for label in columns], rows)])]
 
 
 def standings(outcomes: Sequence[Outcome]) -> list[str]:

@@ -44,6 +44,7 @@ class Outcome:
     curve: Chart | None  # with one series, to lay over those of other tests
     judgement: Judgement | None
     within_own_limits: bool | None  # for a procedure that has some, such as R90
+    passed: bool | None  # by those and the specification together
 
     @property
     def name(self) -> str:
@@ -53,11 +54,6 @@ class Outcome:
     def is_sound(self) -> bool:
         """Whether it may stand for its material in a mean or a control chart."""
         return self.conformance in (Conformance.CONFORMING, Conformance.UNCHECKED)
-
-    @property
-    def passed(self) -> bool | None:
-        verdicts = {self.within_own_limits, self.judgement.passed if self.judgement else None} - {None}
-        return all(verdicts) if verdicts else None
 
     @property
     def verdict(self) -> str | None:
@@ -119,6 +115,7 @@ def outcome_of(evaluation: Evaluation) -> Outcome:
         curve=_second_fade(readings) if readings else _first_series(evaluation.findings.overview),
         judgement=evaluation.judgement,
         within_own_limits=evaluation.findings.passed,
+        passed=evaluation.passed,
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import groupby
 from typing import Any
 
 from labstore.exhibits import Chapter, Exhibit, Fact
@@ -59,17 +60,27 @@ class Review:
         return dict(strict(document))
 
 
+def spans(numbers: Sequence[int]) -> list[str]:
+    """
+    >>> spans([1, 2, 4, 5, 6, 9])
+    ['1', '2', '4 to 6', '9']
+    """
+    parts = []
+    for _, pairs in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
+        run = [str(number) for _, number in pairs]
+        parts += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else run
+    return parts
+
+
 def listed(numbers: Sequence[int]) -> str:
     """
-    >>> listed([2]), listed([1, 2, 5]), listed(range(1, 31))
-    ('test 2', 'tests 1, 2 and 5', 'tests 1, 2, 3, 4, 5, 6, 7, 8 and 22 more')
+    >>> listed([2]), listed([1, 2, 5]), listed(range(1, 31)), listed(range(1, 31, 2))
+    ('test 2', 'tests 1, 2 and 5', 'tests 1 to 30', 'tests 1, 3, 5, 7, 9, 11, 13, 15 and others')
     """
-    if len(numbers) == 1:
-        return f"test {numbers[0]}"
-    first, last = (
-        (numbers[:8], f"{len(numbers) - 8} more") if len(numbers) > 10 else (numbers[:-1], numbers[-1])
-    )
-    return f"tests {', '.join(map(str, first))} and {last}"
+    parts = spans(numbers)
+    *first, last = [*parts[:8], "others"] if len(parts) > 10 else parts
+    words = f"{', '.join(first)} and {last}" if first else last
+    return f"test {words}" if len(numbers) == 1 else f"tests {words}"
 
 
 def _expiry_notice(outcomes: Sequence[Outcome]) -> Iterator[Notice]:

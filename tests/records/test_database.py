@@ -74,6 +74,11 @@ def test_a_database_that_is_not_in_utf8_keeps_a_name_or_says_why_not(postgres, e
             save_material("Łódź")
 
 
+def test_a_user_who_does_not_own_the_database_is_told_so(postgres, monkeypatch):
+    monkeypatch.setenv("PGOPTIONS", "-c role=pg_monitor")
+    assert "Make this user the database's owner" in call("runs").err
+
+
 def test_a_file_that_is_in_use_is_not_taken_for_a_damaged_one(home, monkeypatch):
     monkeypatch.setattr("labstore.catalogue.database._PATIENCE", 0)
     save_material("A")

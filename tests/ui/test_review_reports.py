@@ -111,3 +111,10 @@ def test_a_checked_procedure_is_nowhere_called_unconfirmed(issue):
     record_check("j661", "SAE J661 (2021)", "QA")
     text = " ".join(issue("report", sample("j661_organic")))
     assert ("unconfirmed" in text, "-style" in text, "checked by the lab" in text) == (False, False, True)
+
+
+def test_a_pad_beyond_its_registered_values_fails_on_page_one_and_in_a_comparison(issue, tmp_path):
+    setup = written(tmp_path / "setup.toml", "[parameters]\nregistered_mu = 0.9")
+    assert "FAIL The test does not meet" in issue("report", sample("r90"), "--setup", setup, status=1)[0]
+    done = call("compare", sample("r90"), "--setup", setup, "--json")
+    assert (done.status, done.json["verdict"], done.json["tests"][0]["verdict"]) == (1, "fail", "fail")

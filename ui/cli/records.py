@@ -57,7 +57,8 @@ def print_list(
     from ui.cli.terminal import print_exhibit, print_json, say
 
     if json:
-        print_json({name: [document(row) for row in rows], "more": more})
+        # Sorted, because SQLModel gives a row's fields in no fixed order.
+        print_json({name: [dict(sorted(document(row).items())) for row in rows], "more": more})
     elif not rows:
         say(f"There are no {name} to show.")
     else:

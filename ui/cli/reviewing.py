@@ -71,12 +71,13 @@ class Output:
 
     def show(self, jobs: "Sequence[Job]", reviewed: "Callable[[list[Outcome]], Review]") -> None:
         from procedures.archive.batch import outcomes_of
-        from ui.cli.results import print_document, print_review
+        from ui.cli.results import print_review
+        from ui.cli.terminal import print_json
 
         with judging.progress(len(jobs)) as advance:
             review = reviewed(outcomes_of(jobs, advance))
         if self.report.json:
-            print_document(review.document())
+            print_json(review.document())
         else:
             print_review(review, options.units_or_labs(self.report.units), details=self.details)
         if review.passed is False:

@@ -10,7 +10,7 @@ from labstore.exhibits import Chart, Scale, Series
 from labstore.kinds import COUNT, UnitSystem
 from labstore.units import Floats, from_si
 
-_OVERSHOOT = 0.25  # of a step. For less, an axis ends beyond its last tick and takes no other
+_OVERSHOOT = 0.25  # of a step: how far an axis may go on past its last tick, rather than take another
 
 
 def shown(values: Floats | Sequence[float], scale: Scale, system: UnitSystem) -> Floats:
@@ -30,9 +30,12 @@ def round_step(span: float, most: int) -> float:
 def _end(highest: float, step: float) -> float:
     """
     >>> _end(10_000.2, 1000), _end(10_400, 1000)
-    (10000.2, 11000)
+    (10250.0, 11000)
     """
-    return highest if 0 < highest / step % 1 < _OVERSHOOT else math.ceil(highest / step - 1e-9) * step
+    steps = highest / step
+    return (
+        math.floor(steps) + _OVERSHOOT if 1e-9 < steps % 1 < _OVERSHOOT else math.ceil(steps - 1e-9)
+    ) * step
 
 
 @dataclass(frozen=True)

@@ -132,7 +132,7 @@ def _guides(chart: Chart, system: UnitSystem, x: Axis, y: Axis) -> Iterator[Any]
             yield Line(at, y.start, at, y_end, **look)
             fits = at + width_of(guide.label, 6.5) < x_end - 4
             yield _text(
-                at + (3 if fits else -3), y_end - 8, guide.label, "start" if fits else "end", size=6.5
+                at + (3 if fits else -3), y_end - 13, guide.label, "start" if fits else "end", size=6.5
             )
 
 

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from itertools import chain
 from typing import Any
 
-from reportlab.platypus import Flowable, KeepTogether, Spacer
+from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, Spacer
 
 from labstore.exhibits import Fact
 from labstore.lab import Lab
@@ -119,10 +120,13 @@ def _closing(layout: Layout, imprint: Imprint, evaluations: Sequence[Evaluation]
         traceability.chapter(evaluations, imprint.checks),
         _sign_off(layout, imprint, evaluations),
     )
-    if len(evaluations) > _SOURCES_ON_A_PAGE:
-        return [*layout.chapter(chapter), KeepTogether(sign_off)]
-    traced = [part for exhibit in chapter.exhibits for part in layout.exhibit(exhibit)]
-    return [KeepTogether([paragraph(chapter.title, fonts.CHAPTER), *traced, *sign_off])]
+    title = paragraph(chapter.title, fonts.CHAPTER)
+    sources, *calibrations = (layout.exhibit(exhibit) for exhibit in chapter.exhibits)
+    end = [*chain(*calibrations), *sign_off]
+    if len(evaluations) <= _SOURCES_ON_A_PAGE:
+        return [KeepTogether([title, *sources, *end])]
+    title.keepWithNext = False  # or the long list would start a new page
+    return [CondPageBreak(130), title, *sources, KeepTogether(end)]
 
 
 def _sign_off(layout: Layout, imprint: Imprint, evaluations: Sequence[Evaluation]) -> list[Flowable]:

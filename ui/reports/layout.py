@@ -21,7 +21,7 @@ from ui.reports.typography import paragraph, style, width_of
 _CHART_HEIGHT, _LEAST_CHART_HEIGHT = 205.0, 160.0
 _LONG_TABLE = 24  # rows. A shorter one is not split over two pages
 _LONG_CELL = 400  # characters. In a narrow column, more may be taller than a page
-_MOST_SPARE = 60.0  # in a column. With more, the eye loses the row
+_MOST_SPARE, _NARROW_SPARE = 85.0, 45.0  # in a column. Rather than be spread so thin, a table stays narrow
 _AFTER_NUMBERS = 8.0  # between a column that is set right and one that is set left
 _GUTTER = 12.0
 _HEAD = style(8.2, bold=True)
@@ -175,7 +175,8 @@ def _column_widths(headings: Sequence[str], cells: Sequence[Sequence[float]], ro
         for width, text in zip(needed, headings, strict=True)
     ]
     needed = whole if sum(whole) <= room else needed
-    spare = min((room - sum(needed)) / len(needed), _MOST_SPARE)
+    spare = (room - sum(needed)) / len(needed)
+    spare = _NARROW_SPARE if spare > _MOST_SPARE else spare
     return [width + spare for width in needed]
 
 

@@ -66,10 +66,13 @@ def _one_source(evaluation: Evaluation) -> Iterator[Fact]:
 
 
 def _sources(evaluations: Sequence[Evaluation]) -> Iterator[Fact]:
-    for evaluation in evaluations:
-        source = evaluation.source
+    calibrations = [calibration_summary(evaluation) for evaluation in evaluations]
+    alike = len(set(calibrations)) == 1
+    for source, calibration in zip((e.source for e in evaluations), calibrations, strict=True):
         name = source.manifest.id if source.manifest else source.path.name
-        yield Fact(name, f"SHA-256 {source.sha256}\nCalibration: {calibration_summary(evaluation)}")
+        yield Fact(name, f"SHA-256 {source.sha256}" + ("" if alike else f"\nCalibration: {calibration}"))
+    if alike:
+        yield Fact("Calibration", calibrations[0])
 
 
 def _calibrations(evaluations: Sequence[Evaluation]) -> Iterator[Exhibit]:

@@ -25,8 +25,8 @@ def batch(
     from procedures.archive.batch import evaluate_archive
     from procedures.archive.jobs import Job, jobs_for
     from procedures.archive.spreadsheet import check_destination, write_results
-    from ui.cli.results import print_document, print_review
-    from ui.cli.terminal import say
+    from ui.cli.results import print_review
+    from ui.cli.terminal import print_json, say
 
     if store and setup:
         raise InputError(
@@ -45,7 +45,7 @@ def batch(
     if out:
         write_results(out, done.rows())
     if json:
-        print_document(done.document())
+        print_json(done.document())
     else:
         print_review(review, system)
     for problem in (*(entry.error for entry in done.failures), *done.not_stored):

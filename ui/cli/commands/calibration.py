@@ -38,7 +38,7 @@ def capture(
         f"At {reference} it indicates {reading.text} ({reading.samples} samples{spread}). Added to {file}.",
         {
             "indicated": reading.mean,
-            "deviation": reading.deviation,
+            "sd": reading.deviation,
             "unit": reading.unit,
             "samples": reading.samples,
         },

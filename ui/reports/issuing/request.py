@@ -48,8 +48,7 @@ class ReportRequest:
     ) -> PreparedReport:
         """For sources that have been evaluated, each with its own setup."""
         recipes = [_recipe_of(*pair) for pair in zip(evaluations, setups, strict=True)]
-        kind = Kind.EVALUATION if self.kind == "specification" else Kind(self.kind)
-        recipe = Recipe(kind=kind, sources=recipes, inputs=strict(self.inputs))
+        recipe = Recipe(kind=Kind(self.kind), sources=recipes, inputs=strict(self.inputs))
         return _prepared(self.imprint(), recipe, evaluations)
 
     def imprint(self) -> Imprint:
