@@ -145,13 +145,13 @@ def specification_chapter(outcomes: Sequence[Outcome]) -> list[Chapter]:
 
 
 def closing_chapters(outcomes: Sequence[Outcome]) -> list[Chapter]:
-    """Each deviation and note once, with the tests that have it, and then the tests' sources."""
+    """Each deviation and warning once, with the tests that have it, and then the tests' sources."""
     notes: dict[str, list[int]] = {}
     for number, outcome in enumerate(outcomes, start=1):
         for text in dict.fromkeys(map(text_of, (*outcome.deviations, *outcome.warnings))):
             notes.setdefault(text, []).append(number)
     paragraphs: list[Phrase] = [f"{listed(numbers).capitalize()}: {text}" for text, numbers in notes.items()]
-    notes_part = [Chapter("Deviations and notes", [Note("", paragraphs)])] if paragraphs else []
+    notes_part = [Chapter("Deviations and warnings", [Note("", paragraphs)])] if paragraphs else []
     return [*notes_part, *_sources_chapter(outcomes)]
 
 

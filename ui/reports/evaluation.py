@@ -83,9 +83,9 @@ def _foot(layout: Layout, evaluation: Evaluation, standing: str) -> Iterator[Flo
         yield Spacer(0, 6)
         yield from panels.two_columns(layout, summary[:middle], summary[middle:])
     count = len(evaluation.warnings)
-    notes = "is 1 note" if count == 1 else f"are {count} notes"
+    warnings = "is 1 warning" if count == 1 else f"are {count} warnings"
     yield Spacer(0, 4)
-    yield paragraph(standing + (f" There {notes} on this test, under Audit." if count else ""), fonts.CAPTION)
+    yield paragraph(standing + (f" There {warnings}, under Audit." if count else ""), fonts.CAPTION)
 
 
 def _specimen_facts(evaluation: Evaluation) -> list[Fact]:
@@ -113,7 +113,7 @@ def _audit(evaluation: Evaluation) -> Chapter:
     if evaluation.deviations:
         exhibits.append(wording.deviation_table(evaluation))
     if evaluation.warnings:
-        exhibits.append(Note("Notes", evaluation.warnings))
+        exhibits.append(Note("Warnings", evaluation.warnings))
     return Chapter("Audit", exhibits)
 
 

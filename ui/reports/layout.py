@@ -158,7 +158,7 @@ def _gap_before(exhibit: Exhibit) -> list[Flowable]:
 
 def _failures(texts: Sequence[Sequence[str]]) -> Iterator[tuple[Any, ...]]:
     for y, row in enumerate(texts, start=1):
-        for x in (x for x, text in enumerate(row) if text == "FAIL"):
+        for x in (x for x, text in enumerate(row) if text.upper() == "FAIL"):
             yield "FONTNAME", (x, y), (x, y), fonts.BOLD
             yield "TEXTCOLOR", (x, y), (x, y), HexColor(palette.BAD)
 

@@ -87,7 +87,9 @@ def _calibrations(evaluations: Sequence[Evaluation]) -> Iterator[Exhibit]:
     )
     if any(entry.get("state") != "missing" for entry in entries):
         headings = ("Input", "Sensor", "Certificate", "Calibrated", "Due", "State")
-        caption = "As they stood when the test began. An expired calibration was still applied."
+        caption = "As they stood when the test began."
+        if any(entry.get("state") == "expired" for entry in entries):
+            caption += " An expired calibration was still applied."
         yield Table("Calibrations", [Scale(heading) for heading in headings], list(rows), caption)
     else:
         yield Note("Calibrations", ["No calibration is on record for these data."])
