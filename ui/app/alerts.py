@@ -24,7 +24,10 @@ def show_alerts(running: Sequence[RunClient], watched: str | None) -> None:
 @st.fragment(run_every=show.REFRESH)
 def _show_followed(followed: dict[str, RunClient], watched: str | None) -> None:
     for run in [run for run in followed.values() if run.run_id != watched]:
-        state = run.state()
+        try:
+            state = run.state()
+        except FileNotFoundError:  # it ended a week ago, and has been forgotten
+            continue
         test = f"The test on {run.rig}"
         if state["status"] == "running" and state["activity"] == "unresponsive":
             _alert(run, Tone.BAD, "NO REPLY", f"{test} does not reply. Use the machine's emergency stop.")

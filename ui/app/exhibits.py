@@ -6,10 +6,11 @@ from typing import Any
 
 import streamlit as st
 
-from labstore.exhibits import Chapter, Chart, Exhibit, Facts, Note, Table
+from labstore.exhibits import Chapter, Chart, Exhibit, Facts, Note, Scale, Table
 from ui.app import show
 from ui.app.charts import figure_of
 
+_UNBROKEN = 16  # characters: a date with its time stays on one line
 _PLOT_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d", "sendChartToCloud"]}
 
 
@@ -31,19 +32,23 @@ def show_chart(chart: Chart, key: str, height: int = 320, on_drag: Callable[[], 
 
 def show_table(table: Table, *, titled: bool = True) -> None:
     system = show.units()
-    sides = [' class="fb-number"' if column.kind else "" for column in table.columns]
 
-    def row(tag: str, cells: Sequence[str]) -> str:
-        inner = (f"<{tag}{side}>{escape(cell)}</{tag}>" for side, cell in zip(sides, cells, strict=True))
-        return f"<tr>{''.join(inner)}</tr>"
+    def row(tag: str, texts: Sequence[str]) -> str:
+        cells = (_cell(tag, column, text) for column, text in zip(table.columns, texts, strict=True))
+        return f"<tr>{''.join(cells)}</tr>"
 
     if titled and table.title:
         show.subheading(table.title)
     head = row("th", [column.heading(system) for column in table.columns])
-    body = "".join(row("td", cells) for cells in table.texts(system))
+    body = "".join(row("td", texts) for texts in table.texts(system))
     st.html(f'<div class="fb-scroll"><table class="fb-table"><thead>{head}</thead>{body}</table></div>')
     if table.caption:
         show.caption(table.caption)
+
+
+def _cell(tag: str, column: Scale, text: str) -> str:
+    look = "fb-number" if column.kind else "fb-short" if tag == "td" and len(text) <= _UNBROKEN else ""
+    return f'<{tag} class="{look}">{escape(text)}</{tag}>'
 
 
 def show_exhibit(exhibit: Exhibit, key: str) -> None:

@@ -19,10 +19,16 @@ _TONES = {Conformance.CONFORMING: Tone.GOOD, Conformance.UNCHECKED: Tone.CAUTION
 
 def show_answer(evaluation: Evaluation) -> None:
     show.tiles(evaluation.findings.headline)
-    conformance, sentence = evaluation.conformance, wording.conformance_sentence(evaluation)
-    banners = [show.banner_html(_TONES.get(conformance, Tone.BAD), conformance.upper(), sentence)]
+    banners = []
     if evaluation.findings.passed is False:
-        banners.insert(0, show.banner_html(Tone.BAD, "FAIL", "The specimen does not meet its limits."))
+        banners.append(
+            show.banner_html(Tone.BAD, "FAIL", "The test does not meet the procedure's own limits.")
+        )
+    if judgement := evaluation.judgement:
+        tone = Tone.GOOD if judgement.passed else Tone.BAD
+        banners.append(show.banner_html(tone, judgement.verdict.upper(), judgement.sentence))
+    conformance, sentence = evaluation.conformance, wording.conformance_sentence(evaluation)
+    banners.append(show.banner_html(_TONES.get(conformance, Tone.BAD), conformance.upper(), sentence))
     if evaluation.origin is Origin.SIMULATED:
         banners.append(show.banner_html(Tone.CAUTION, "SIMULATED", "Computed by a model, not measured."))
     st.html(f'<div class="fb-banners">{"".join(banners)}</div>')

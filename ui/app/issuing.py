@@ -27,9 +27,10 @@ def show_issuing(kind: str, run_ids: Sequence[str], inputs: Mapping[str, Any] | 
     if all(map(library.is_sample, run_ids)):
         _show_demonstration(request)
         return
+    key = repr((kind, run_ids, inputs))  # no name and no approval carries over to another report
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        operator = st.text_input("Tested by", placeholder="As recorded", key=f"tested by {kind}")
-        request = replace(request, operator=operator or None, approver=approver_field(kind))
+        operator = st.text_input("Tested by", placeholder="As recorded", key=f"tested by {key}")
+        request = replace(request, operator=operator or None, approver=approver_field(key))
         preview = st.button("Preview", key=f"preview {kind}")
         issue = st.button("Issue", type="primary", key=f"issue {kind}")
     if not load_lab().name:

@@ -10,7 +10,9 @@ import streamlit as st
 from labstore.errors import InputError
 from labstore.exhibits import Fact
 from labstore.exporters.samples import export_samples
+from labstore.importers.held import imported_in
 from labstore.recording.format import Status
+from labstore.source import Source
 from procedures.evaluation import Evaluation
 from procedures.result_tables import export_results
 from ui import wording
@@ -58,7 +60,7 @@ def show_run_page(run_id: str) -> None:
 def _actions(run_id: str, evaluation: Evaluation) -> None:
     if st.button("Report", type="primary"):
         go_to("reports", run=run_id)
-    if st.button("Replay"):
+    if _has_time(evaluation.source) and st.button("Replay"):
         go_to("bench", replay=run_id)
     name = uploads.plain_file_name(run_id)
     with st.popover("Export"):
@@ -72,6 +74,12 @@ def _actions(run_id: str, evaluation: Evaluation) -> None:
             st.download_button(
                 text, partial(_exported, file_name, write), file_name, on_click="ignore", width="stretch"
             )
+
+
+def _has_time(source: Source) -> bool:
+    """A log sheet has none."""
+    imported = imported_in(source.manifest) if source.manifest else None
+    return imported is None or imported.timed
 
 
 def _exported(file_name: str, write: Callable[[Path], object]) -> bytes:
@@ -89,7 +97,7 @@ def _show_summary(evaluation: Evaluation) -> None:
             show.hint("The test did not get far enough for its chart. See its raw traces and its deviations.")
     with facts:
         show.facts([*evaluation.findings.summary, *identity_of(evaluation)])
-    show.cautions(evaluation.warnings)
+        show.cautions(evaluation.warnings)
 
 
 def _show_chapter(evaluation: Evaluation, run_id: str) -> None:

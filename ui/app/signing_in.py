@@ -53,7 +53,7 @@ def sign_out() -> None:
 
 def show_login_form() -> None:
     with st.columns([1, 1, 1])[1], st.form("login"):
-        show.heading("Sign in")
+        show.heading("Sign in to frictionbench")
         name = st.text_input("Name", autocomplete="username").strip()
         password = st.text_input("Password", type="password", autocomplete="current-password")
         if not st.form_submit_button("Sign in", type="primary"):

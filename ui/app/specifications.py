@@ -35,11 +35,9 @@ def show_specifications() -> None:
             "It asks for a friction code, or sets a band on any result. Storing it under a name that "
             "exists makes a new version. Choose it when you issue a report or draw control charts."
         )
-    with editing, st.form(f"specification {name}", border=False):
+    with editing.container(key="toml"), st.form(f"specification {name}", border=False):
         title = f"Version {stored[name].version} (TOML)" if name else "New specification (TOML)"
-        text = st.text_area(
-            title, stored[name].text if name else _TEMPLATE, height=330, key=f"specification-text {name}"
-        )
+        text = st.text_area(title, stored[name].text if name else _TEMPLATE, height=330)
         if st.form_submit_button("Check and store", type="primary"):
             with show.problems():
                 kept = store_specification(parse_specification(text, "the specification").name, text)

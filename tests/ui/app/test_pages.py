@@ -178,6 +178,13 @@ def test_five_tests_qualify_and_their_report_is_issued_revised_and_verified(lot,
     assert "Revise" not in [tab.label for tab in app.tabs]
 
 
+def test_an_approval_does_not_carry_over_to_another_test(lot):
+    app = page("reports", run=lot[0])
+    widget(app.text_input, "Approved by").set_value("The head of the lab").run()
+    widget(app.selectbox, "Test").set_value(lot[1]).run()
+    assert widget(app.text_input, "Approved by").value == ""
+
+
 def test_lots_are_compared_and_charted_one_procedure_at_a_time(lot, tmp_path):
     assert "S4" in words(page("compare", {"run comparison": lot}))
     for name, heading in (("pin.csv", "mu"), ("no_result.csv", "Temperature [degC]")):

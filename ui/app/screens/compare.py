@@ -8,6 +8,7 @@ from labstore.catalogue.runs import RunFilter, search_runs
 from labstore.catalogue.specimens import list_lots, list_materials
 from labstore.catalogue.tables import Run
 from labstore.errors import InputError
+from labstore.recording.format import Status
 from procedures.reviews.comparison import Grouping, compare
 from procedures.reviews.outcome import Outcome, outcome_of
 from procedures.reviews.trend import FEWEST_TESTS, trend
@@ -66,9 +67,14 @@ def _runs_of(by: Grouping, name: str) -> list[Run]:
     found = search_runs(wanted, size=_MOST_TESTS)
     if found.more:
         show.cautions([f'Only the newest {_MOST_TESTS} tests of "{name}" are taken. The commands take all.'])
-    if without := ", ".join(run.id for run in found.rows if run.conformance is None):
-        show.cautions([f'These runs of "{name}" have no result, and are left out: {without}.'])
-    return [run for run in reversed(found.rows) if run.conformance is not None]
+    usable = {
+        run.id: run for run in reversed(found.rows) if run.status == Status.COMPLETE and run.conformance
+    }
+    if others := ", ".join(run.id for run in found.rows if run.id not in usable):
+        show.cautions(
+            [f'These runs of "{name}" are unfinished or have no result, and are left out: {others}.']
+        )
+    return list(usable.values())
 
 
 def _outcomes(run_ids: Sequence[str]) -> list[Outcome]:

@@ -22,8 +22,8 @@ _TABLES = [*TYPED, *(name for name in TABLES if name != "fit")]
 
 
 def show_page() -> None:
-    forms, results = st.columns([2, 3], gap="large")
-    with forms:
+    forms, results = st.columns([2, 3], gap="medium")
+    with forms.container(key="design"):
         design = _design()
     with results, show.problems():
         calculation = calculate(design, "The design")

@@ -114,7 +114,7 @@ def _revise(number: str) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         reason = st.text_input("Why it is revised", live=True).strip()
         setup = library.setup_field("Corrected setup file", "The same as before", "revision setup")
-        approver = issuing.approver_field("revision")
+        approver = issuing.approver_field(number)
         preview = st.button("Preview", disabled=not reason)
         issue = st.button("Issue the revision", type="primary", disabled=not reason)
     prepare = partial(prepare_revision, number, reason, setup=setup, approver=approver)
