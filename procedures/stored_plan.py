@@ -8,7 +8,10 @@ from pydantic import TypeAdapter
 
 from labstore.exhibits import Phrase, Wordings, text_of
 from labstore.kinds import UnitSystem
+from labstore.source import Source
 from procedures.expected import Expected
+from procedures.findings import Findings
+from procedures.measurements import measurements_taken
 from procedures.parameters import Parameter, Parameters, Standing
 from procedures.procedure import Plan
 from procedures.registry import built_in
@@ -79,6 +82,12 @@ def restored_plan(record: Mapping[str, Any]) -> Plan[Any]:
         for name, text in record["parameters"].items()
     }
     evaluating = built_in(script["evaluation"])
-    procedure = replace(evaluating, name=record["name"], title=record["title"], standing=OWN_STANDING)
+
+    def evaluate(source: Source, plan: Plan[Any]) -> Findings:
+        return evaluating.evaluate(source, plan).joined_by(measurements_taken(source))
+
+    procedure = replace(
+        evaluating, name=record["name"], title=record["title"], evaluate=evaluate, standing=OWN_STANDING
+    )
     own = type("StoredParameters", (Parameters,), declared)()
     return Plan(procedure, evaluating.parameters(), tuple(map(restored, script["steps"])), script, own)

@@ -11,7 +11,15 @@ from procedures.steps.base import Context, Cycles, Prompt, Step, Timing, freeze
 from procedures.steps.setpoints import coast_to_rest
 
 USUAL_TIME = 30.0  # s
-_KINDS = (kinds.LENGTH, kinds.MASS, kinds.TEMPERATURE, kinds.FORCE, kinds.TORQUE, kinds.VOLUME, kinds.RATIO)
+MEASURED_KINDS = (
+    kinds.LENGTH,
+    kinds.MASS,
+    kinds.TEMPERATURE,
+    kinds.FORCE,
+    kinds.TORQUE,
+    kinds.VOLUME,
+    kinds.RATIO,
+)
 
 
 @dataclass(frozen=True, init=False)
@@ -30,10 +38,10 @@ class Measure(Step):
             )
         if not isinstance(count, int) or count < 1:
             raise InputError(f'Measure "{name}": count takes a whole number of 1 or more, not {count!r}.')
-        kind = next((kind for kind in _KINDS if is_unit(unit, kind)), None)
+        kind = next((kind for kind in MEASURED_KINDS if is_unit(unit, kind)), None)
         if kind is None:
             raise InputError(
-                f'Measure "{name}": "{unit}" is not a unit of {", ".join(k.name for k in _KINDS)}.'
+                f'Measure "{name}": "{unit}" is not a unit of {", ".join(k.name for k in MEASURED_KINDS)}.'
             )
         freeze(self, prompt=Prompt(name, text, kind, count))
 

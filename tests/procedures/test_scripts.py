@@ -1,3 +1,4 @@
+import re
 import shutil
 from pathlib import Path
 
@@ -24,6 +25,7 @@ def test_the_guides_example_runs_and_is_audited_without_its_script(tmp_path):
     assert document["results"]["normal_force_N"] == pytest.approx(500 * 1.75 / 3, rel=0.03)
     steps = " ".join(text_of(row.text, UnitSystem.US) for row in evaluate(out).plan.outline())
     assert "load 112.4 lbf" in steps
+    assert re.search(r"Mass final +7\.8\d\d g +simulator", call("analyze", out, "--details").out)
     assert call("analyze", out, "--procedure", EXAMPLE, "--json").json["conformance"] == "deviating"
 
 
