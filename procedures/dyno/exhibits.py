@@ -78,8 +78,7 @@ def in_stop_chart(
     if is_warm := np.isfinite(heat).any():
         series.append(Series("Temperature", x, heat, colour=1, on_right=True))
     caption = f"{len(shown)} of {len(stops)} are shown, evenly spaced." if len(shown) < len(stops) else ""
-    right = replace(HEAT, span=(0.0, 100.0)) if is_warm else None
-    return Chart(title, Scale(noun, COUNT), MU, series, right, guides, caption)
+    return Chart(title, Scale(noun, COUNT), MU, series, HEAT if is_warm else None, guides, caption)
 
 
 def _means(values: Floats, count: int) -> Floats:
