@@ -113,6 +113,13 @@ def test_a_revision_says_what_it_replaces_and_leaves_that_as_it_was(database, tm
             session.connection().execute(text(statement))
 
 
+def test_a_report_whose_stored_copy_is_damaged_is_revised_from_its_sources(prepared, tmp_path, monkeypatch):
+    number = prepared.issue().number
+    monkeypatch.setattr("labstore.catalogue.reports.report_pdf", lambda _: b"%PDF")
+    done = call("reports", "revise", number, "--reason", "x", "--out", tmp_path / "r.pdf")
+    assert (done.status, f"--replaces {number}" in done.err) == (2, True)
+
+
 def test_a_draft_is_stamped_stores_nothing_and_does_not_verify(tmp_path, home):
     assert issue(log_sheet(tmp_path), tmp_path / "d.pdf", *J661, "--draft")["number"] is None
     assert all("DRAFT" in page for page in words(tmp_path / "d.pdf"))

@@ -14,7 +14,7 @@ from procedures.document import strict
 from procedures.evaluation import Evaluation
 from ui.reports.frame import Imprint
 from ui.reports.issuing.composing import compose, evaluate_again, evaluate_all
-from ui.reports.issuing.envelope import open_envelope
+from ui.reports.issuing.envelope import BrokenEnvelopeError, open_envelope
 from ui.reports.issuing.prepared import PreparedReport
 from ui.reports.issuing.record import Kind, Located, Recipe, SourceRecipe, located, record_of
 from ui.reports.review import specification_in
@@ -86,7 +86,13 @@ def prepare_revision(
     from labstore.catalogue.reports import report_pdf, report_sources, revised_number
 
     revised_number(number)
-    old = open_envelope(report_pdf(number)).record
+    try:
+        old = open_envelope(report_pdf(number)).record
+    except BrokenEnvelopeError as error:
+        raise InputError(
+            f"The catalogue's copy of {number} cannot be read. {error} "
+            f"Name its sources: frictionbench report SOURCE --replaces {number}"
+        ) from error
     paths = [folder_at(source.location, source.run_id) for source in report_sources(old.number)]
     places = located(old.sources, paths)
     request = ReportRequest(
