@@ -31,7 +31,7 @@ def _pauses(source: Source) -> Iterator[Deviation]:
             length = (
                 f"for {format_duration(following.time - pause.time)}" if following else "and never resumed"
             )
-            message = f"The test was paused {length}, with the specimen unloaded and the heater off."
+            message = f"The test was paused {length}. A pause unloads the specimen and cuts the heater."
             yield Deviation("interruption", message, str(pause.details.get("section", "")), pause.time)
 
 

@@ -45,7 +45,7 @@ INJECTED = {
     "lost supply": f'"supply".* "heater" is {UNKNOWN}',
     "frozen supply": f'"supply".* "heater" is {UNKNOWN}',
 }
-SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
+SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT")
 BAD_STEPS = {
     "NeverReturns": "The control cycle stood still",
     "Raises": "ZeroDivisionError",
@@ -95,6 +95,7 @@ def injected(bench, fault):
 
 def signalled(bench, name):
     run = Watched(bench())
+    os.kill(run.process.pid, signal.SIGTSTP)  # Ctrl-Z, which must not freeze it
     os.kill(run.process.pid, getattr(signal, name))
     run.ends("aborted", name)
 

@@ -12,12 +12,18 @@ _console_handlers: list[object] = []  # Windows holds only a pointer to each
 
 def on_ending_signals(handle: Callable[[str], None]) -> None:
     """`handle` gets the signal's name. If it only sets a flag, no second signal can cut a shutdown short."""
-    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK"):
         number = getattr(signal, name, None)
         under_nohup = name == "SIGHUP" and number and signal.getsignal(number) is signal.SIG_IGN
         if number and not under_nohup:
             signal.signal(number, lambda number, _: handle(signal.Signals(number).name))
     _on_closed_console(handle)
+
+
+def ignore_suspension() -> None:
+    """A stray Ctrl-Z would leave the machine to its watchdogs, and lose the test."""
+    if sys.platform != "win32":
+        signal.signal(signal.SIGTSTP, signal.SIG_IGN)
 
 
 def _on_closed_console(handle: Callable[[str], None]) -> None:

@@ -99,9 +99,11 @@ def _conduct(
     from rig.promptness import keep_threads_prompt, precedence
     from ui.cli.display import Display
     from ui.cli.prompts import TerminalDesk
-    from ui.cli.signals import on_ending_signals
+    from ui.cli.signals import ignore_suspension, on_ending_signals
 
     on_ending_signals(lambda name: runner.abort(f"It was stopped by {name}."))
+    if not prepared.rig.free_running:
+        ignore_suspension()
     keep_threads_prompt()
     try:
         with (
