@@ -51,7 +51,17 @@ class TomlTable(BaseModel):
 
 Model = TypeVar("Model", bound=BaseModel)
 
-
+_MOST_PROBLEMS = 5
+_TYPES = {
+    "string_type": "text in quotes",
+    "int_type": "a whole number",
+    "float_type": "a number",
+    "bool_type": "true or false",
+    "list_type": "a list in brackets",
+    "dict_type": "a table of keys",
+    "model_type": "a table of keys",
+}
+_NO_KEY = r"|str|int|float|bool|(?:list|function-\w+)?\[.*\]"  # what pydantic adds, such as a union's members
 # Beyond ASCII, only single signs of units and common letters: any other code page is not guessed at.
 _WINDOWS_TEXT = re.compile(b"(?:[\\x01-\\x7f]|[%s](?![\\x80-\\xff]))*+" % "°µ²³·±äöüÄÖÜßé".encode("cp1252"))
 
@@ -91,23 +101,32 @@ def validate(model: type[Model], data: object, place: object, within: str = "") 
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        problems = (f"{place}: {_describe(problem, within)}" for problem in error.errors()[:5])
-        raise InputError("\n".join(problems)) from error
+        problems: dict[str, list[ErrorDetails]] = {}
+        for problem in error.errors():  # a union fails once for each of its types
+            problems.setdefault(_key(problem, within), []).append(problem)
+        lines = [f"{place}: {_describe(key, own)}" for key, own in problems.items()]
+        raise InputError("\n".join(lines[:_MOST_PROBLEMS])) from error
 
 
 def load(model: type[Model], path: Path) -> Model:
     return validate(model, read_toml(path), path)
 
 
-def _describe(problem: ErrorDetails, within: str) -> str:
-    key = ".".join(str(part) for part in (within, *problem["loc"]) if part not in ("", "[key]"))
+def _key(problem: ErrorDetails, within: str) -> str:
+    """As the file has it, with a list's entries counted from 1."""
+    named = (part for part in (within, *problem["loc"]) if not re.fullmatch(_NO_KEY, str(part)))
+    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in named).lstrip(".")
+
+
+def _describe(key: str, problems: list[ErrorDetails]) -> str:
+    problem = next((problem for problem in problems if problem["type"] not in _TYPES), problems[0])
     if problem["type"] == "missing":
         return f'the key "{key}" is missing. Add it.'
     if problem["type"] in ("enum", "literal_error"):
         known = str(problem["ctx"]["expected"]).split("'")[1::2]
         cause = f'"{problem["input"]}" is not known. {suggestion(str(problem["input"]), known)}'
-    elif problem["type"] in ("model_type", "dict_type"):
-        cause = "this should be a table of keys."
+    elif problem["type"] in _TYPES:
+        cause = f"this should be {' or '.join(dict.fromkeys(_TYPES[own['type']] for own in problems))}."
     else:
         cause = problem["msg"].removeprefix("Value error, ").replace("Input should", "this should")
     return f"{key}: {cause}" if key else cause
