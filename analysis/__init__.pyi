@@ -1,2 +1,2 @@
-from .models.brakes import brake_from as brake_from
-from .models.calculator.calculation import calculate as calculate
+from .public import brake_from as brake_from
+from .public import calculate as calculate

@@ -1,10 +1,44 @@
-"""JSON as text that people can read too."""
+"""Strict JSON, as text that people can read too."""
 
 import json
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
+from enum import Enum
 from typing import Any
 
-_compact = json.JSONEncoder(allow_nan=False).encode
+_PLAIN = (str, int, bool, type(None))
+_encode = json.JSONEncoder(allow_nan=False).encode
+
+
+def strict(value: Any) -> Any:
+    """Plain JSON values, with null for any number that is not known."""
+    if type(value) is float:  # first, as a long test has millions
+        return value if math.isfinite(value) else None
+    if type(value) in _PLAIN:
+        return value
+    if type(value) is dict and _is_strict(value):
+        return value  # a copy of every row would double the memory
+    if isinstance(value, dict | Mapping):
+        return {str(key): strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [strict(item) for item in value]
+    if hasattr(value, "tolist"):  # numpy's, which `status` must not wait for
+        return strict(value.tolist())
+    return value.value if isinstance(value, Enum) else value
+
+
+def _is_strict(row: dict[Any, Any]) -> bool:
+    return all(
+        type(key) is str and (math.isfinite(item) if type(item) is float else type(item) in _PLAIN)
+        for key, item in row.items()
+    )
+
+
+def _compact(value: Any) -> str:
+    try:
+        return _encode(value)
+    except (TypeError, ValueError):  # most values are strict already, and looking first would be slow
+        return _encode(strict(value))
 
 
 def json_pieces(value: Any, indent: str = "") -> Iterator[str]:

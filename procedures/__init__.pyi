@@ -1,9 +1,9 @@
-from .evaluation import evaluate as evaluate
 from .parameters import Parameters as Parameters
 from .parameters import amount as amount
 from .parameters import choice as choice
 from .parameters import count as count
 from .result import Result as Result
+from .result import evaluate as evaluate
 from .scripts import own_procedure as own_procedure
 from .steps.clutch import Breakaway as Breakaway
 from .steps.clutch import Engage as Engage

@@ -14,9 +14,9 @@ from labstore.catalogue.summary import Summary
 from labstore.errors import InputError
 from labstore.exhibits import text_of
 from labstore.home import recordings_folder
+from labstore.jsontext import strict
 from labstore.recording.format import MANIFEST, Status
 from labstore.recording.reader import Recording
-from procedures.document import strict
 from procedures.evaluation import Evaluation, evaluate
 
 _NEVER_STARTED = 30 * 86400.0  # s after which a run that has no folder is no longer waited for

@@ -1,42 +1,12 @@
 """An evaluation as JSON."""
 
-import math
-from collections.abc import Mapping
-from enum import Enum
 from typing import Any
 
-import numpy as np
-
 from labstore.exhibits import text_of
+from labstore.jsontext import strict
 from procedures.evaluation import Evaluation
 from procedures.findings import Deviation
 from procedures.judgement import verdict_of
-
-_PLAIN = (str, int, bool, type(None))
-
-
-def strict(value: Any) -> Any:
-    """Plain JSON values, with null for any number that is not known."""
-    if type(value) is float:  # first, as a long test has millions
-        return value if math.isfinite(value) else None
-    if type(value) in _PLAIN:
-        return value
-    if type(value) is dict and _is_strict(value):
-        return value  # a copy of every row would double the memory
-    if isinstance(value, dict | Mapping):
-        return {str(key): strict(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [strict(item) for item in value]
-    if isinstance(value, np.generic | np.ndarray):
-        return strict(value.tolist())
-    return value.value if isinstance(value, Enum) else value
-
-
-def _is_strict(row: dict[Any, Any]) -> bool:
-    return all(
-        type(key) is str and (math.isfinite(item) if type(item) is float else type(item) in _PLAIN)
-        for key, item in row.items()
-    )
 
 
 def as_document(evaluation: Evaluation) -> dict[str, Any]:

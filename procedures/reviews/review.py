@@ -7,8 +7,8 @@ from itertools import groupby
 from typing import Any
 
 from labstore.exhibits import Chapter, Exhibit, Fact
+from labstore.jsontext import strict
 from labstore.recording.format import Origin
-from procedures.document import strict
 from procedures.judgement import verdict_of
 from procedures.reviews.outcome import Outcome
 

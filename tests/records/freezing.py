@@ -3,6 +3,7 @@
 A release that changes a stored format adds such a folder to `fixtures`, beside the older ones.
 """
 
+import json
 import os
 import shutil
 import sys
@@ -16,12 +17,13 @@ from labstore.catalogue.specifications import store_specification
 from labstore.catalogue.specimens import add_measurement, save_specimen
 from procedures.calibration.sheet import withdraw
 from procedures.licensed import record_check
-from tests.commands import call
+from tests.commands import call, execute
 from tests.records.bench import calibrate, run
 from tests.records.pdfs import certificate
 from ui.reports.issuing import signing
 
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
+EXPORTS = [f"export.{ending}" for ending in ("csv", "xlsx", "parquet", "tdms", "json")]
 SPECIMEN = '[specimen]\nname = "Pad 1"\nmaterial = "Simulated organic lining"\nlot = "1"\n'
 SPECIFICATION = 'name = "Example"\ndecision_rule = "simple"\n[[limits]]\nresult = "mean_mu"\nmin = 0.3\n'
 
@@ -60,6 +62,32 @@ def freeze(lab, scratch):
     change_lab(certificate="")
     (lab / "lab.p12").unlink()
     command("catalogue", "backup", lab / "backup.zip")
+    freeze_files(lab / "files", recording)
+
+
+def freeze_files(folder, recording):
+    """What users keep outside the catalogue, with the results that each gave."""
+    shutil.copytree(EXAMPLES, folder, ignore=shutil.ignore_patterns("computed_sheets", "__*"))
+    os.chdir(folder)  # so that no path of the computer is stored
+    commands = [
+        ("import", "pin_on_disc.txt", "--setup", "pin_on_disc.toml", "--out", "import"),
+        ("run", "hot_drag.py", "--rig", "sim:chase", "--speed", "max", "--yes", "--out", "own"),
+        ("fit", "own", "--out", "twin.toml"),
+        *(("export", recording, "--out", name) for name in EXPORTS),
+    ]
+    for command in commands:
+        done = execute(*command)
+        assert done.status == 0, done.err
+    for machine in ("chase", "no2", "dyno"):
+        Path(f"{machine}.toml").write_text(call("rig", "example", machine).out, encoding="utf-8")
+    documents = {name: call("analyze", name, "--json").json for name in ("import", "own", *EXPORTS)}
+    results = {name: outcome_of(document) for name, document in documents.items()}
+    Path("results.json").write_text(json.dumps(results, indent=2), encoding="utf-8")
+
+
+def outcome_of(document):
+    figures = {key: document["results"][key] for key in ("mean_mu", "samples")}
+    return figures | {key: document[key] for key in ("origin", "conformance")}
 
 
 if __name__ == "__main__":

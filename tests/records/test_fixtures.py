@@ -4,6 +4,7 @@ If a change makes one of these reports fail, so will those that labs have issued
 `differences` that the change is harmless. Only a result that was wrong may stop recomputing.
 """
 
+import json
 import shutil
 from pathlib import Path
 
@@ -14,13 +15,17 @@ from sqlmodel import SQLModel
 from labstore.catalogue.database import reading
 from labstore.catalogue.reports import report_pdf
 from labstore.catalogue.specifications import find_specification
+from rig.sim.lining import load_lining
 from tests.commands import call
 from tests.records.bench import prepared_run
+from tests.records.freezing import outcome_of
 from tests.records.pdfs import issue
 from ui.reports.issuing.verifying import verify_report
 
 LAB = Path(__file__).with_name("fixtures") / "format-1"
 (RECORDING,) = (manifest.parent for manifest in LAB.glob("recordings/*/manifest.json"))
+FILES = LAB / "files"
+RESULTS = json.loads((FILES / "results.json").read_bytes())
 REPORTS = {
     "FB-2026-0001": "evaluation",
     "FB-2026-0001-R1": "evaluation",
@@ -92,3 +97,21 @@ def test_a_report_can_be_revised_by_its_own_recipe(old_lab, tmp_path):
 def test_the_benchs_copy_of_the_calibrations_serves_in_an_outage(old_lab, home):
     (home / "catalogue.sqlite").unlink()
     assert prepared_run().rig.corrections == GAIN
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_an_import_a_labs_own_run_and_each_export_give_what_they_gave(name):
+    assert outcome_of(call("analyze", FILES / name, "--json").json) == pytest.approx(RESULTS[name])
+
+
+@pytest.mark.parametrize(
+    ("script", "rig"),
+    [("hot_drag", "chase"), ("load_steps", "chase"), ("shudder", "no2"), ("fade_stops", "dyno")],
+)
+def test_a_labs_scripts_and_rig_files_still_fit_together(script, rig):
+    done = call("check", FILES / f"{script}.py", "--rig", FILES / f"{rig}.toml")
+    assert done.status == 0, done.err
+
+
+def test_a_twin_still_loads():
+    assert load_lining(str(FILES / "twin.toml")).mu == pytest.approx(0.4, abs=0.1)

@@ -8,10 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from labstore.exhibits import Chapter, Scale, Table
-from labstore.jsontext import json_pieces
+from labstore.jsontext import json_pieces, strict
 from labstore.kinds import RATIO, UnitSystem
 from procedures import evaluation as evaluating
-from procedures.document import strict
 from tests.commands import call
 from tests.sheets import five_sheets, flat_sheet
 from ui.cli.results import print_evaluation

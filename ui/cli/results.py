@@ -11,13 +11,9 @@ from labstore.kinds import UnitSystem
 from procedures.evaluation import Evaluation
 from procedures.reviews.review import Review, Tone
 from ui import wording
-from ui.cli.terminal import print_exhibit, print_facts, print_json, say
+from ui.cli.terminal import print_exhibit, print_facts, say
 
 _STYLES = {Tone.GOOD: "bold green", Tone.CAUTION: "yellow", Tone.BAD: "bold red"}
-
-
-def print_document(document: object) -> None:
-    print_json(document)
 
 
 def print_documents(documents: Iterable[object]) -> None:

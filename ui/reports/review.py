@@ -7,7 +7,7 @@ from typing import Any
 from reportlab.platypus import Flowable, Spacer
 
 from labstore.exhibits import Chapter, Fact
-from procedures.document import strict
+from labstore.jsontext import strict
 from procedures.evaluation import Evaluation
 from procedures.reviews.outcome import Outcome
 from procedures.reviews.review import Review, Tone

@@ -33,13 +33,16 @@ def export(
     from labstore.exporters.samples import export_samples
     from labstore.exporters.writers import format_of
     from labstore.opening import locate, setup_tables
+    from labstore.recording.format import LOCK, SEAL
     from procedures.evaluation import evaluate
     from procedures.registry import built_in
     from procedures.result_tables import export_results
     from ui.cli.terminal import print_json, say
 
     ending, path = format_of(out), locate(source)
-    if out.resolve().is_relative_to(path.resolve()) or (out.parent / "seal.json").exists():
+    if out.resolve().is_relative_to(path.resolve()) or any(
+        (out.parent / name).exists() for name in (SEAL, LOCK)
+    ):
         raise InputError(f"{out}: this would write over the source, or into a recording. Name another file.")
     rows, tables = None, ["samples"]
     if results or table:

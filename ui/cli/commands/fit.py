@@ -24,7 +24,6 @@ def fit(
     """Fit a twin of a test's specimen, which `run --material` loads on a simulated machine."""
     from labstore.files import write_whole
     from labstore.opening import locate
-    from procedures.document import strict
     from procedures.evaluation import evaluate
     from procedures.twin.fitting import fit_twin
     from procedures.twin.material_file import material_file, twin_document, twin_tables
@@ -45,7 +44,7 @@ def fit(
         out.parent.mkdir(parents=True, exist_ok=True)
         write_whole(out, material_file(twin).encode())
     if json:
-        print_json(strict({**twin_document(twin, checks), "path": out and str(out)}))
+        print_json({**twin_document(twin, checks), "path": out and str(out)})
         return
     system = options.units_or_labs(units)
     say(f"Data: {ORIGINS[twin.evaluation.origin]}")

@@ -12,9 +12,9 @@ from labstore.catalogue.address import CatalogueError, may_exist
 from labstore.catalogue.locating import location_of
 from labstore.errors import InputError
 from labstore.files import replacing, write_whole
+from labstore.jsontext import strict
 from labstore.lab import Lab, path_of
 from labstore.opening import find_reference
-from procedures.document import strict
 from procedures.evaluation import Evaluation
 from ui.reports.frame import Content, Imprint, operators
 from ui.reports.issuing.composing import compose

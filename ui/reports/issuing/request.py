@@ -7,10 +7,10 @@ from typing import Any
 
 from labstore.catalogue.locating import folder_at
 from labstore.errors import InputError
+from labstore.jsontext import strict
 from labstore.kinds import UnitSystem
 from labstore.lab import load_lab, logo_of
 from labstore.opening import reference_path, setup_tables
-from procedures.document import strict
 from procedures.evaluation import Evaluation
 from ui.reports.frame import Imprint
 from ui.reports.issuing.composing import compose, evaluate_again, evaluate_all

@@ -12,9 +12,9 @@ from labstore.catalogue.address import may_exist
 from labstore.catalogue.locating import folder_at, run_folder
 from labstore.errors import InputError
 from labstore.files import sha256_of
+from labstore.jsontext import strict
 from labstore.recording.format import EVENTS, MANIFEST, SEAL, STREAM_SUFFIX
 from labstore.recording.reader import Recording
-from procedures.document import strict
 from sample_data import SAMPLES, sample
 from ui.reports.issuing import signing
 from ui.reports.issuing.composing import compose, evaluate_again
