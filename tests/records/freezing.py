@@ -62,6 +62,7 @@ def freeze(lab, scratch):
     change_lab(certificate="")
     (lab / "lab.p12").unlink()
     command("catalogue", "backup", lab / "backup.zip")
+    os.environ["FRICTIONBENCH_HOME"] = str(scratch)
     freeze_files(lab / "files", recording)
 
 
