@@ -43,6 +43,8 @@ DRIVERS = {
 
 def rig_file(name: str) -> Path:
     if not name.startswith(SIMULATED_PREFIX):
+        if name in MACHINES and not Path(name).is_file():
+            raise InputError(f'There is no rig file "{name}". Did you mean "{SIMULATED_PREFIX}{name}"?')
         return Path(name)
     machine = name.removeprefix(SIMULATED_PREFIX)
     if machine not in MACHINES:

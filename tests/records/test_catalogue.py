@@ -89,7 +89,7 @@ def test_search_filters_and_pages(database, tmp_path):
     assert (ids(since=date(2026, 3, 5)), ids(until=date(2026, 3, 5))) == (["c"], ["b", "a"])
     pages = [search_runs(page=number, size=2) for number in (1, 2)]
     assert [(len(page.rows), page.more) for page in pages] == [(2, True), (1, False)]
-    assert [entry["id"] for entry in call("runs", "--lot", "2", "--json").json["runs"]] == ["c"]
+    assert [entry["run_id"] for entry in call("runs", "--lot", "2", "--json").json["runs"]] == ["c"]
     assert 'Did you mean "complete"' in call("runs", "--status", "compleet").err
 
 

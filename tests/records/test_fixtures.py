@@ -64,7 +64,7 @@ def test_the_catalogue_opens_whole_and_goes_on(old_catalogue, tmp_path):
     with reading() as session:
         for table in SQLModel.metadata.sorted_tables:
             assert session.connection().execute(select(table)).all(), table.name
-    assert [(run["id"], run["lot"]) for run in listed("runs")] == [(RECORDING.name, "1")]
+    assert [(run["run_id"], run["lot"]) for run in listed("runs")] == [(RECORDING.name, "1")]
     assert listed("catalogue", "specimens")[0]["measurements"][0]["values"] == pytest.approx([0.0075])
     assert [row["state"] == "withdrawn" for row in listed("calibration", "list", "--all")] == [True, False]
     assert [check["procedure"] for check in listed("licensed", "list")] == ["j661"]

@@ -51,8 +51,8 @@ def test_check_shows_the_rig_and_moves_nothing(bench, monkeypatch):
     done = call("rig", "check", emulated.file, "--json")
     inputs = {entry["name"]: entry for entry in done.json["inputs"]}
     assert (done.status, written, emulated.chassis.tasks) == (0, [], {})
-    assert inputs["normal_force"]["rate_hz"] == pytest.approx(50_000 / 31 / 16)
-    assert (inputs["temperature"]["rate_hz"], inputs["temperature"]["value"]) == (
+    assert inputs["normal_force"]["rate_Hz"] == pytest.approx(50_000 / 31 / 16)
+    assert (inputs["temperature"]["rate_Hz"], inputs["temperature"]["value"]) == (
         10,
         pytest.approx(23, abs=1),
     )

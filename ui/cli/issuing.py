@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -23,7 +23,9 @@ class ReportOptions:
     draft: Annotated[
         bool, typer.Option("--draft", help="Stamp it DRAFT. It takes no number and is not stored.")
     ] = False
-    paper: Annotated[str | None, typer.Option(metavar="a4|letter", help="Default: the lab's.")] = None
+    paper: Annotated[
+        Literal["a4", "letter"] | None, typer.Option(case_sensitive=False, help="Default: the lab's.")
+    ] = None
     units: options.Units = None
     json: options.Json = False
 

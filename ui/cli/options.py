@@ -51,6 +51,7 @@ SpeedOption = Annotated[
     str | None,
     typer.Option("--speed", metavar="N|max", help="Times real time, for a simulation or a replay."),
 ]
+Seed = Annotated[int, typer.Option(min=0, metavar="N", help="The seed of a simulated machine's noise.")]
 
 
 def read_speed(text: str | None) -> float:

@@ -1,7 +1,8 @@
-"""The list of commands in `frictionbench --help`: by topic, and with no summary cut short."""
+"""The commands as a whole: listed by topic in `--help`, and with a mend for each mistake in usage."""
 
 from typing import Any
 
+import typer
 from typer.core import TyperGroup
 
 TOPICS = {
@@ -16,6 +17,17 @@ TOPICS = {
 
 
 class Overview(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except typer.BadParameter as error:  # one that is missing has no message, and gets its help
+            error.message = error.message.removeprefix("Value error, ") or getattr(error.param, "help", "")
+            raise
+        except typer.TyperException as error:
+            if "extra argument" in error.message:
+                error.message += '. Put quotes round a value that has spaces, as in "150 lbf".'
+            raise
+
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         width = max(map(len, self.commands))
         for topic, names in TOPICS.items():

@@ -11,9 +11,13 @@ if TYPE_CHECKING:
 
 Row = TypeVar("Row")
 
-PageNumber = Annotated[int, typer.Option("--page", min=1, help="Which page of the list to show.")]
-Limit = Annotated[int, typer.Option("--limit", min=1, help="The length of a page.")]
-Search = Annotated[str | None, typer.Argument(metavar="[TEXT]", help="Text to look for.")]
+PageNumber = Annotated[
+    int, typer.Option("--page", min=1, metavar="N", help="Which page of the list to show.")
+]
+Limit = Annotated[int, typer.Option("--limit", min=1, metavar="N", help="The length of a page.")]
+Search = Annotated[
+    str | None, typer.Argument(metavar="TEXT", help="Words to look for. Put several in quotes.")
+]
 Material = Annotated[str | None, typer.Option("--material", metavar="NAME", help="Only this material.")]
 Lot = Annotated[str | None, typer.Option("--lot", metavar="NAME", help="Only this lot.")]
 
@@ -50,6 +54,7 @@ def print_list(
     *,
     json: bool,
     more: bool = False,
+    narrowed: bool = False,
 ) -> None:
     """`columns` gives each heading with its cell, and `document` a row's JSON."""
     from labstore.exhibits import Scale, Table
@@ -60,7 +65,11 @@ def print_list(
         # Sorted, because SQLModel gives a row's fields in no fixed order.
         print_json({name: [dict(sorted(document(row).items())) for row in rows], "more": more})
     elif not rows:
-        say(f"There are no {name} to show.")
+        say(
+            f"No {name} match. Leave out the text and options to see all."
+            if narrowed
+            else f"There are no {name} to show."
+        )
     else:
         cells = [[str(cell(row) or "") for cell in columns.values()] for row in rows]
         caption = "There are more: see --page and --limit." if more else ""

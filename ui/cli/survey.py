@@ -29,7 +29,7 @@ def survey_document(spec: RigSpec, seen: Survey) -> dict[str, Any]:
             {
                 "name": c.name,
                 "role": c.role,
-                "rate_hz": stream.rate_hz,
+                "rate_Hz": stream.rate_hz,
                 "unit": c.unit,
                 "value": values.get(c.name),
             }

@@ -21,6 +21,8 @@ def answer(
     """
     from rig.remote.client import find_run
 
+    if run and not run[:1].isdigit():  # a run's id begins with its date
+        raise InputError(f'"{run}" is no run\'s id. Put the whole answer in quotes: "{text} {run}".')
     found = find_run(run)
     if not (prompt := found.state()["prompt"]):
         raise InputError(f"The run {found.run_id} is not waiting for an answer.")

@@ -1,7 +1,7 @@
 """`frictionbench calibration`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -75,7 +75,6 @@ def list_(
 ) -> None:
     """List the calibrations in force. The one that is due first comes first."""
     from labstore.catalogue.calibrations import calibration_history
-    from procedures.calibration.exhibits import calibration_document
     from procedures.calibration.in_force import today
 
     records.print_list(
@@ -90,7 +89,7 @@ def list_(
             "Due": lambda entry: entry.calibration.due_on,
             "State": lambda entry: entry.state,
         },
-        lambda entry: {**calibration_document(entry.calibration), "state": entry.state},
+        lambda entry: _document(entry.calibration, entry.state),
         json=json,
     )
 
@@ -105,7 +104,7 @@ def withdraw(
     from procedures.calibration import sheet
 
     sheet.withdraw(number, reason)
-    records.tell(f"Calibration {number} is withdrawn.", {"id": number, "state": "withdrawn"}, json)
+    records.tell(f"Calibration {number} is withdrawn.", {"number": number, "state": "withdrawn"}, json)
 
 
 def _fitted(file: Path, rig: str) -> "Calibration":
@@ -116,13 +115,28 @@ def _fitted(file: Path, rig: str) -> "Calibration":
     return fit_sheet(read_toml(file), load_rig(rig), file)
 
 
+def _state_of(stored: "Calibration") -> str:
+    from labstore.catalogue.calibrations import calibration_history
+    from procedures.calibration.in_force import today
+
+    return next(entry.state for entry in calibration_history(today()) if entry.calibration.id == stored.id)
+
+
+def _document(shown: "Calibration", state: str | None) -> dict[str, Any]:
+    from procedures.calibration.exhibits import calibration_document
+
+    document = calibration_document(shown)
+    return {"number": document.pop("id"), "state": state, **document}
+
+
 def _show(shown: "Calibration", units: options.Units, json: bool) -> None:
-    from procedures.calibration.exhibits import calibration_document, calibration_exhibits
+    from procedures.calibration.exhibits import calibration_exhibits
     from ui.cli.terminal import print_exhibit, print_json, say
 
+    state = _state_of(shown) if shown.id else None
     if json:
-        print_json(calibration_document(shown))
+        print_json(_document(shown, state))
         return
-    say(f"Calibration {shown.id}" if shown.id else "Calibration (not stored)", style="bold")
+    say(f"Calibration {shown.id} ({state})" if state else "Calibration (not stored)", style="bold")
     for exhibit in calibration_exhibits(shown):
         print_exhibit(exhibit, options.units_or_labs(units))

@@ -34,8 +34,9 @@ def lots(material: records.Material = None, json: options.Json = False) -> None:
         "lots",
         list_lots(material),
         {"Lot": lambda lot: lot.name, "Material": lambda lot: lot.material},
-        lambda lot: lot.model_dump(mode="json"),
+        lambda lot: lot.model_dump(mode="json", exclude={"id"}),
         json=json,
+        narrowed=bool(material),
     )
 
 
@@ -65,13 +66,14 @@ def specimens(
             ),
         },
         lambda specimen: {
-            **specimen.model_dump(mode="json"),
+            **specimen.model_dump(mode="json", exclude={"id"}),
             "measurements": [
                 m.model_dump(mode="json", exclude={"id", "specimen_id"}) for m in taken[specimen.id]
             ],
         },
         json=json,
         more=found.more,
+        narrowed=bool(material or lot or page > 1),
     )
 
 
@@ -95,16 +97,17 @@ def log(
             "What": lambda entry: f"{entry.action} {entry.subject}",
             "Details": particulars,
         },
-        lambda entry: entry.model_dump(mode="json"),
+        lambda entry: entry.model_dump(mode="json", exclude={"id"}),
         json=json,
         more=found.more,
+        narrowed=bool(about or page > 1),
     )
 
 
 @catalogue.command()
 def reindex(
     folders: Annotated[
-        list[Path] | None, typer.Argument(metavar="[FOLDER]...", help="Default: the folder of recordings.")
+        list[Path] | None, typer.Argument(metavar="FOLDER", help="Default: the folder of recordings.")
     ] = None,
     json: options.Json = False,
 ) -> None:

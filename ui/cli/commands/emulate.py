@@ -20,7 +20,7 @@ def emulate(
         typer.Option(metavar="FILE", help="Your own rig file, to rehearse. Default: the example."),
     ] = None,
     speed: options.SpeedOption = None,
-    seed: Annotated[int, typer.Option(min=0, help="The seed of the sensors' noise.")] = 0,
+    seed: options.Seed = 0,
     material: Annotated[str | None, typer.Option(metavar="NAME|FILE", help="The friction material.")] = None,
     json: options.Json = False,
 ) -> None:
@@ -49,12 +49,12 @@ def emulate(
         for name in emulator.unconnected:
             known = ", ".join(emulator.plant.machine.actuators)
             say(f'The output "{name}" drives nothing: the machine has {known}.', style="yellow", stderr=True)
-        files = {"rig": str(folder / RIG), "outputs": str(folder / OUTPUTS), "faults": str(folder / FAULTS)}
         if json:
-            print_json({**files, "ports": emulator.ports})
+            files = {"rig_file": RIG, "outputs_file": OUTPUTS, "faults_file": FAULTS}
+            print_json({**{key: str(folder / name) for key, name in files.items()}, "ports": emulator.ports})
             print(end="", flush=True)
         else:
             say(f"Emulating {emulator.spec.name} (SIMULATED). Ctrl-C ends it.", style="bold")
-            say(f"Run a test with --rig {files['rig']}, and inject faults through {files['faults']}.")
+            say(f"Run a test with --rig {folder / RIG}, and inject faults through {folder / FAULTS}.")
         while not received:
             time.sleep(0.1)

@@ -14,7 +14,10 @@ def lab(
     logo: Annotated[Path | None, typer.Option(metavar="FILE", help="A PNG or JPEG. A copy is kept.")] = None,
     json: options.Json = False,
 ) -> None:
-    """Show or set what reports say of the lab, and show where its data is."""
+    """Show or set what reports say of the lab, and show where its data is.
+
+    For the units, paper, report prefix and certificate, edit the file that it names.
+    """
     from labstore.catalogue.database import current_url, shown
     from labstore.catalogue.identity import change_lab
     from labstore.exhibits import Fact

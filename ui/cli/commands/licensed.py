@@ -1,10 +1,13 @@
 """`frictionbench licensed`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ui.cli import options, records
+
+if TYPE_CHECKING:
+    from labstore.catalogue.tables import ProcedureCheck
 
 licensed = records.group("Record that the lab checked a procedure against its licensed copy of the standard.")
 
@@ -26,7 +29,7 @@ def record(
 
     check = record_check(procedure, edition, by, options.read_settings(settings))
     sentence = f"Recorded: {check.checked_by} checked {check.procedure} against {check.edition}."
-    records.tell(sentence, check.model_dump(mode="json"), json)
+    records.tell(sentence, _document(check), json)
 
 
 @licensed.command("list")
@@ -45,6 +48,13 @@ def list_(json: options.Json = False) -> None:
             "With": lambda check: "\n".join(f"{name}={text}" for name, text in check.settings.items()),
             "State": lambda check: "LAPSED: the procedure has changed" if has_lapsed(check) else "holds",
         },
-        lambda check: {**check.model_dump(mode="json"), "lapsed": has_lapsed(check)},
+        _document,
         json=json,
     )
+
+
+def _document(check: "ProcedureCheck") -> dict[str, Any]:
+    from procedures.licensed import has_lapsed
+
+    stated = check.model_dump(mode="json", exclude={"id", "fingerprint", "settings"})
+    return {**stated, "parameters": check.settings, "lapsed": has_lapsed(check)}

@@ -16,7 +16,9 @@ Number = Annotated[str, typer.Argument(metavar="NUMBER", help="A report's number
 @reports.command("list")
 def list_(
     text: records.Search = None,
-    run: Annotated[str | None, typer.Option(metavar="ID", help="Only the reports of this run.")] = None,
+    run: Annotated[
+        str | None, typer.Option(metavar="ID", help="Only the reports of the run with this id.")
+    ] = None,
     page: records.PageNumber = 1,
     limit: records.Limit = 50,
     json: options.Json = False,
@@ -44,6 +46,7 @@ def list_(
         },
         json=json,
         more=found.more,
+        narrowed=bool(text or run or page > 1),
     )
 
 

@@ -26,7 +26,7 @@ def example(
 
     text = examples.example(machine)
     if json:
-        print_json({"machine": machine, "file": text})
+        print_json({"machine": machine, "text": text})
     else:
         print(text, end="")
 

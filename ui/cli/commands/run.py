@@ -10,6 +10,7 @@ import typer
 from labstore.errors import InputError
 from labstore.kinds import UnitSystem
 from ui.cli import options
+from ui.cli.streams import drop_what_cannot_be_written
 
 if TYPE_CHECKING:
     from procedures.running.operator import Desk
@@ -25,7 +26,7 @@ def run(
         typer.Option(metavar="DIR", help="A new folder for the recording. Default: in the data folder."),
     ] = None,
     speed: options.SpeedOption = None,
-    seed: Annotated[int, typer.Option(min=0, help="The seed of a simulated machine's noise.")] = 0,
+    seed: options.Seed = 0,
     material: Annotated[
         str | None, typer.Option(metavar="NAME|FILE", help="A simulated machine's friction material.")
     ] = None,
@@ -76,6 +77,7 @@ def run(
     outcome = _conduct(prepared, runner, desk, system, needs_channel=remote)
     with suppress(OSError, SystemExit):  # the terminal may have gone, and the exit status must still be true
         _tell(outcome, prepared, units, json=json)
+    drop_what_cannot_be_written()
     if outcome.status is not Status.COMPLETE:
         raise typer.Exit(options.RUN_NOT_COMPLETE)
     with suppress(InputError):  # that it could not be evaluated is no verdict

@@ -16,12 +16,14 @@ def runs(
     material: records.Material = None,
     lot: records.Lot = None,
     rig: Annotated[str | None, typer.Option(metavar="NAME", help="Only the rig of this name.")] = None,
-    status: Annotated[str | None, typer.Option(metavar="WORD", help="Only runs that ended so.")] = None,
+    status: Annotated[
+        str | None, typer.Option(metavar="WORD", help="complete, aborted, faulted, interrupted or running.")
+    ] = None,
     since: Annotated[
-        datetime | None, typer.Option(formats=_DAY, metavar="DAY", help="From 2026-03-01.")
+        datetime | None, typer.Option(formats=_DAY, metavar="DAY", help="From this day on, as 2026-03-01.")
     ] = None,
     until: Annotated[
-        datetime | None, typer.Option(formats=_DAY, metavar="DAY", help="To 2026-03-31.")
+        datetime | None, typer.Option(formats=_DAY, metavar="DAY", help="Up to and with this day.")
     ] = None,
     page: records.PageNumber = 1,
     limit: records.Limit = 50,
@@ -52,12 +54,17 @@ def runs(
         {
             "Run": lambda run: run.id,
             "Date": lambda run: f"{run.started.astimezone():%Y-%m-%d}",
-            "Test": lambda run: run.procedure,
+            "Procedure": lambda run: run.procedure,
             "Specimen": lambda run: ", ".join(filter(None, (run.specimen, run.material, run.lot))),
             "State": lambda run: ", ".join(filter(None, (run.origin, run.status, run.conformance))),
             "Result": lambda run: run.headline,
         },
-        lambda run: {**run.model_dump(mode="json", exclude={"words", "location"}), "path": str(run.folder)},
+        lambda run: {
+            **run.model_dump(mode="json", exclude={"id", "words", "location"}),
+            "run_id": run.id,
+            "recording": str(run.folder),
+        },
         json=json,
         more=found.more,
+        narrowed=wanted != RunFilter() or page > 1,
     )

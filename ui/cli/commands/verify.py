@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from labstore.errors import InputError
 from ui.cli import options
 
 _MARKS = {True: ("ok", "green"), False: ("FAILED", "bold red"), None: ("not checked", "dim")}
@@ -17,7 +18,12 @@ def verify(
     ] = None,
     trust: Annotated[
         Path | None,
-        typer.Option(metavar="CERT", help="Require a signature that this certificate vouches for."),
+        typer.Option(
+            exists=True,
+            dir_okay=False,
+            metavar="CERT",
+            help="Require a signature that this certificate vouches for.",
+        ),
     ] = None,
     json: options.Json = False,
 ) -> None:
@@ -25,7 +31,10 @@ def verify(
     from ui.cli.terminal import print_json, say
     from ui.reports.issuing.verifying import verify_report
 
-    found = verify_report(file.read_bytes(), beside=file.parent, moved=source or (), trust=trust)
+    pdf = file.read_bytes()
+    if file.suffix.lower() != ".pdf" and not pdf.startswith(b"%PDF"):  # a damaged report must fail instead
+        raise InputError(f"{file}: this is no PDF. Name the report, and its data with --source.")
+    found = verify_report(pdf, beside=file.parent, moved=source or (), trust=trust)
     if json:
         print_json(found.as_json())
     else:
