@@ -25,6 +25,7 @@ from procedures.running.playback import Playback
 from procedures.steps.groups import section_title
 from sample_data import SAMPLES, sample
 from tests.chase_logs import saved, sheet, true_mu
+from ui.app.bench.instruments import charts_of
 from ui.app.bench.strip_charts import svg_of
 from ui.app.charts import figure_of
 from ui.app.logins import LOGIN_REQUIRED, add_login, is_right_password
@@ -245,6 +246,13 @@ def test_a_replay_passes_through_the_test_and_ends():
     assert playback.history()["temperature.max"].max() == pytest.approx(344, abs=4)
     assert 0.3 < np.nanmin(playback.history()["mu"]) < np.nanmax(playback.history()["mu"]) < 0.5
     assert "SIMULATED" in words(page("bench", replay="sample:j661_organic"))
+
+
+def test_the_last_minutes_axes_stand_still_between_applications():
+    whole = {"time": [0, 60], "mu": [0.4, np.nan], "normal_force.max": [600, 1]}
+    at_rest = {"time": [59, 60], "mu": [np.nan, np.nan], "normal_force": [1, -1]}
+    chart = charts_of(at_rest, whole)[0]
+    assert (chart.y.span, chart.right.span) == ((0, 0.5), (0, 600))
 
 
 def test_a_live_chart_puts_its_points_where_its_axes_say():

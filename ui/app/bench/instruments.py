@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -19,6 +20,7 @@ from ui.app.bench.strip_charts import svg_of
 Columns = Mapping[str, Floats | Sequence[float]]
 
 _MU = Scale("µ", RATIO, span=(0.0, 0.2))
+_MU_HEADROOM = 1.25  # keeps the trace of mu clear of the load's, which is near the top
 _TIME = Scale("Time", TIME)
 _TEMPERATURE = Scale("Temperature", TEMPERATURE, span=(90.0, 110.0))
 # With what each axis covers at least, so that the noise of a machine at rest does not fill the chart.
@@ -57,18 +59,28 @@ def readouts_html(state: Document, notices: str = "") -> str:
     )
 
 
-def _mu_and(role: Role | None, title: str, columns: Columns, style: Style, colour: int) -> Chart:
-    """Mu against time, with the role on a second axis."""
-    time = columns["time"]
-    series = [Series("µ", time, columns.get("mu", []), style, 0)]
-    if role is None:
-        return Chart(title, _TIME, _MU, series)
-    if f"{role}.max" in columns:
-        lowest, highest = columns[f"{role}.min"], columns[f"{role}.max"]
-        series.append(Series("", time, lowest, Style.BAND, colour, highest, on_right=True))
-    right = _PRESSING.get(role, _TEMPERATURE)
-    series.append(Series(right.label, time, columns[role], colour=colour, on_right=True))
-    return Chart(title, _TIME, _MU, series, right=right)
+def _covering(scale: Scale, values: Floats | Sequence[float], headroom: float = 1.0) -> Scale:
+    low, high = scale.span or (0.0, 0.0)
+    return replace(scale, span=(low, float(np.fmax.reduce(headroom * np.asarray(values), initial=high))))
+
+
+def _last_minute(recent: Columns, whole: Columns) -> Chart:
+    """Its axes cover the whole test, so that they stand still between applications."""
+    series, right = [Series("µ", recent["time"], recent.get("mu", []), colour=0)], None
+    if role := next((role for role in _PRESSING if role in recent), None):
+        right = _covering(_PRESSING[role], whole.get(f"{role}.max", []))
+        series.insert(0, Series(right.label, recent["time"], recent[role], colour=2, on_right=True))
+    return Chart("Last minute", _TIME, _covering(_MU, whole.get("mu", []), _MU_HEADROOM), series, right)
+
+
+def _whole_test(whole: Columns) -> Chart:
+    time, heat = whole["time"], Role.TEMPERATURE
+    series = [Series("µ", time, whole.get("mu", []), Style.POINTS, 0)]
+    if heat not in whole:
+        return Chart("Whole test", _TIME, _MU, series)
+    peaks = Series("", time, whole[f"{heat}.min"], Style.BAND, 1, whole[f"{heat}.max"], on_right=True)
+    means = Series(_TEMPERATURE.label, time, whole[heat], colour=1, on_right=True)
+    return Chart("Whole test", _TIME, _MU, [peaks, means, *series], _TEMPERATURE)
 
 
 def _mu_against_temperature(whole: Columns) -> Chart:
@@ -82,13 +94,8 @@ def _mu_against_temperature(whole: Columns) -> Chart:
 
 
 def charts_of(recent: Columns, whole: Columns) -> list[Chart]:
-    pressing = next((role for role in _PRESSING if role in recent), None)
-    heat = Role.TEMPERATURE if Role.TEMPERATURE in whole else None
-    return [
-        _mu_and(pressing, "Last minute", recent, Style.LINE, colour=2),
-        _mu_and(heat, "Whole test", whole, Style.POINTS, colour=1),
-        *([_mu_against_temperature(whole)] if heat else []),
-    ]
+    charts = [_last_minute(recent, whole), _whole_test(whole)]
+    return [*charts, _mu_against_temperature(whole)] if Role.TEMPERATURE in whole else charts
 
 
 def show_traces(feed: Feed) -> None:
