@@ -1,5 +1,6 @@
 """The stop button, in the same corner of every page for as long as a test runs."""
 
+import time
 from collections.abc import Sequence
 
 import streamlit as st
@@ -9,16 +10,35 @@ from rig.remote.client import RunClient, find_runs
 from ui.app import show
 from ui.app.signing_in import is_admitted
 
+_PLACE_KEPT = 30.0  # s
+
 
 def show_stop_buttons(running: Sequence[RunClient], person: str | None) -> None:
     """They are in no fragment: a click on one would wait its turn, where this interrupts the page."""
+    alive = [run.run_id for run in running]
+    shown = _with_just_stopped(running) if running else []
     with st.container(key="stop-bar", horizontal=True, vertical_alignment="center", width="content"):
         if person:
             st.text(person)
-        for run in running:
-            text = "■ STOP" if len(running) == 1 else show.label(f"■ STOP {run.rig}")
-            st.button(text, key=f"stop-{run.run_id}", on_click=_stop, args=(run, person), wrap=False)
-    _watch([run.run_id for run in running])
+        for run in shown:
+            st.button(
+                "■ STOP" if len(shown) == 1 else show.label(f"■ STOP {run.rig}"),
+                key=f"stop-{run.run_id}",
+                on_click=_stop,
+                args=(run, person),
+                disabled=run.run_id not in alive,
+                wrap=False,
+            )
+    _watch(alive)
+
+
+def _with_just_stopped(running: Sequence[RunClient]) -> list[RunClient]:
+    """A button keeps its place for a while, or a second click would land on another machine's."""
+    runs = {run.run_id: run for run in running}
+    for run, clicked_at in st.session_state.get("stopped", []):
+        if time.monotonic() - clicked_at < _PLACE_KEPT:
+            runs.setdefault(run.run_id, run)
+    return sorted(runs.values(), key=lambda run: -run.began)
 
 
 def show_failed_stop() -> None:
@@ -27,6 +47,7 @@ def show_failed_stop() -> None:
 
 
 def _stop(run: RunClient, person: str | None) -> None:
+    st.session_state.setdefault("stopped", []).append((run, time.monotonic()))
     try:
         run.abort(f"It was stopped from the app{f' by {person}' if person else ''}.")
     except InputError as error:

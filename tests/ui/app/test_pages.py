@@ -3,6 +3,7 @@
 import re
 from datetime import timedelta
 from html import unescape
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -103,6 +104,19 @@ def test_a_setting_beyond_the_limits_cannot_be_started():
     widget(app.text_input, "Load from the baseline on").set_value("500 lbf").run()
     assert "beyond the rig's limit" in words(app)
     assert app.button(key="start").disabled
+
+
+def test_a_second_click_on_stop_cannot_land_on_another_machines(monkeypatch):
+    running = [SimpleNamespace(run_id=rig, rig=rig, began=-age) for age, rig in enumerate(("Dyno", "Chase"))]
+    running[1].abort = lambda _: running.pop()
+    monkeypatch.setattr("ui.app.stopping.find_runs", lambda: running)
+    monkeypatch.setattr("ui.app.stopping._PLACE_KEPT", np.inf)
+    script = "from ui.app import stopping\nstopping.show_stop_buttons(stopping.find_runs(), None)"
+    app = AppTest.from_string(script, default_timeout=120).run().button(key="stop-Chase").click().run()
+    assert [(one.label, one.disabled) for one in app.button] == [
+        ("■ STOP Dyno", False),
+        ("■ STOP Chase", True),
+    ]
 
 
 def test_runs_are_found_by_search(lot):
