@@ -46,9 +46,11 @@ def _same(name: str, unit: str, shown: Shown, units: Mapping[str, str], closed: 
     return Kind(name, unit, shown, shown, _spelled(units), closed)
 
 
-_CELSIUS = "c °c degc degreec degreesc deg_c gradc celsius"
+_CELSIUS = "c °c oc degc degreec degreesc deg_c gradc celsius"
 _FAHRENHEIT = "f °f degf degreef degreesf deg_f fahrenheit"
-_LENGTHS = _spelled({"mm": "mm", "um": "um µm μm micron microns", "inch": 'in inch inches "', "thou": "mil"})
+_LENGTHS = _spelled(
+    {"mm": "mm", "um": "um µm μm micron microns", "inch": 'in inch inches "', "thou": "mil mils"}
+)
 
 TIME = _same(
     "time",
@@ -94,7 +96,9 @@ TORQUE = Kind(
             "kN*m": "knm kn-m",
             "N*mm": "nmm n-mm",
             "N*cm": "ncm n-cm",
-            "kgf*m": "kgm kg-m kgfm kgf-m",
+            "kgf*m": "kgm kg-m kgfm kgf-m kpm mkg mkp",
+            "kgf*cm": "kgcm kg-cm kgfcm kgf-cm",
+            "ozf*inch": "ozin oz-in ozfin ozf-in inoz in-oz",
             "lbf*ft": "ftlb ftlbs ftlbf ft-lb ft-lbs ft-lbf lbft lbfft lb-ft lbs-ft lbf-ft",
             "lbf*inch": "inlb inlbs inlbf in-lb in-lbs in-lbf lbin lbfin lb-in lbf-in",
         }
@@ -108,7 +112,7 @@ PRESSURE = Kind(
     _spelled(
         {
             "kPa": "kpa kpag",
-            "bar": "bar bars barg",
+            "bar": "bar bars barg bar(g)",
             "psi": "psi psig lb/in2 lb/in^2",
             "kgf/cm^2": "kg/cm2 kg/cm^2",
         }
@@ -119,7 +123,7 @@ TEMPERATURE = Kind(
     "degC",
     Shown("°C", 0),
     Shown("°F", 0),
-    _spelled({"degC": _CELSIUS, "degF": _FAHRENHEIT, "kelvin": "k kelvin"}),
+    _spelled({"degC": _CELSIUS, "degF": _FAHRENHEIT, "kelvin": "k °k kelvin"}),
     closed=True,
 )
 TEMPERATURE_DIFFERENCE = Kind(

@@ -31,7 +31,9 @@ _PLAIN_UNIT = re.compile(rf"(?:1|{_FACTOR})(?:(?:\s*[*/]\s*|\s+){_FACTOR}){{0,7}
 def _tidied(unit: str) -> str:
     # The degree sign as look-alikes, DOS's code page and twice-encoded UTF-8 give it.
     unit = re.sub(r"^Â(?=[°µ])", "", re.sub(r"^[º˚ø](?=[CF]?$)", "°", unit.strip()))
-    return unicodedata.normalize("NFKC", unit).replace("−", "-")
+    unit = unicodedata.normalize("NFKC", unit).replace("−", "-")
+    # Here the case of the first letter tells milli from mega, so `Kind.spellings` cannot list them.
+    return re.sub("^([mμ])Nm$", r"\1N·m", re.sub("^M[Pp][Aa]$", "MPa", unit))
 
 
 def spelling_of(unit: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import chain, repeat
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from labstore.importers import limits
 from labstore.importers.grid import Content, Grid
 from labstore.importers.growing import GrowingColumn
 from labstore.importers.headings import is_familiar, plain
-from labstore.importers.layout import Start, Use, akin, headings_in, shape_of
+from labstore.importers.layout import Start, Use, akin, headings_in, shape_of, units_in
 from labstore.importers.table import Cells, Heading, Integers, RawColumn, RawTable
 
 _Key = tuple[str, str | None, int]  # name, unit, and which of that name
@@ -148,6 +149,10 @@ class TableBuilder:
                 changes.append((gap, list(self.headings)))  # the row of units is not repeated
             elif akin(headings, self._start.headings) or sum(map(is_familiar, headings)) > 1:
                 changes.append((gap, headings))
+            elif units := units_in(grid, gap, shape or self.shape):  # they come again without the names
+                names = changes[-1][1] if changes else self.headings
+                pairs = zip(names, chain(units, repeat("")), strict=False)
+                changes.append((gap, [h._replace(unit=unit.strip("[]()") or h.unit) for h, unit in pairs]))
         return changes
 
     def _leads(self, grid: Grid) -> Integers:

@@ -17,10 +17,11 @@ from labstore.units import Floats
 DATE = r"\d{1,4}[-./]\d{1,2}[-./]\d{1,4}|\d{1,2}\.?[- ][a-z]{3,9}\.?[- ]\d{2,4}|[a-z]{3,9}\.? \d{1,2},? \d{4}"
 CLOCK = (
     rf"(?:(?P<date>{DATE})[T ,_]+)?(?P<first>\d+):(?P<second>[0-5]?\d)(?::(?P<third>[0-6]?\d))?"
-    r"(?:[.,](?P<fraction>\d+))? ?(?P<half>[ap]m)? ?(?:z|utc|gmt)?"
+    r"(?P<fraction>[.,]\d+|:\d{3})?[ \x{202f}\x{a0}]?(?P<half>[ap]\.?m\.?)? ?(?:z|utc|gmt)?"
     r"(?:(?P<zone_hours>[-+]\d\d):?(?P<zone_minutes>\d\d)?)?"
 )
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_GERMAN = {"mrz": "mar", "mai": "may", "okt": "oct", "dez": "dec"}
 _DAY = 86_400.0
 
 Refusal = Callable[[int, str], InputError]
@@ -43,7 +44,9 @@ def read_clock(cells: Cells, dates: Cells | None, unit: str | None, refusal: Ref
     parts = pc.extract_regex(cells.words, f"(?i)^{CLOCK}$")
     whole, period = _seconds_of_day(parts, unit or "", refusal)
     seconds = cells.by_word(whole, np.nan)
-    fraction = cells.by_word(_numbers(pc.binary_join_element_wise("0.", parts.field("fraction"), "")), np.nan)
+    fraction = cells.by_word(
+        _numbers(pc.replace_substring_regex(parts.field("fraction"), r"^\D", "0.")), np.nan
+    )
     if not matching(parts.field("date"), "").all():
         dates = Cells(cells.numbers, cells.codes, parts.field("date"))
     if dates is not None:
@@ -73,19 +76,27 @@ def _seconds_of_day(parts: Texts, unit: str, refusal: Refusal) -> tuple[Floats, 
                 "holds times that may be hours and minutes, or minutes and seconds. Say which in the setup "
                 'file: time = { column = ..., unit = "hh:mm" } or unit = "mm:ss"',
             )
+    elif re.fullmatch("m+:s+:.+", unit.lower()) or (
+        unit.lower() == "mm:ss" and not third.any() and first.any()
+    ):
+        raise refusal(  # a spreadsheet makes 1:30:00 of a typed 1:30
+            0,
+            f"is headed {unit}, but holds what reads as hours, minutes and seconds. Write its times as "
+            'seconds, or confirm that in the setup file: time = { column = ..., unit = "hh:mm:ss" }',
+        )
     half = parts.field("half")
-    hours = np.where(matching(half, ""), first, first % 12 + 12 * matching(half, "pm"))
+    hours = np.where(matching(half, ""), first, first % 12 + 12 * matching(half, "p.*"))
     zone = _numbers(parts.field("zone_hours"))
     ahead = 3600 * zone + np.copysign(60 * _numbers(parts.field("zone_minutes")), zone)
     return hours * 3600 + second * 60 + third - ahead, _DAY
 
 
 def _with_dates(seconds: Floats, dates: Cells, refusal: Refusal) -> Floats:
-    """01/02 reads two ways. The way that gives the shortest test with time running forward is taken."""
+    """01/02/03 reads three ways. The way that gives the shortest test with time running forward is taken."""
     coded = dates.words.dictionary_encode()
     readings = []
-    for day_first in (True, False):
-        days = np.array([day_number(text, day_first) for text in coded.dictionary.to_pylist()], dtype=float)
+    for order in ("dmy", "mdy", "ymd"):
+        days = np.array([day_number(text, order) for text in coded.dictionary.to_pylist()], dtype=float)
         readings.append(seconds + _DAY * dates.by_word(days[np.asarray(coded.indices)], np.nan))
 
     def faults(reading: Floats) -> tuple[int, bool, float]:
@@ -99,17 +110,15 @@ def _with_dates(seconds: Floats, dates: Cells, refusal: Refusal) -> Floats:
     return best
 
 
-def day_number(text: str, day_first: bool) -> float:
-    """NaN if it is no date."""
+def day_number(text: str, order: str) -> float:
+    """NaN if it is no date. `order`, such as "dmy", counts where no month's name or leading year shows it."""
     numbers = re.findall(r"\d+", text)
     with suppress(ValueError, OverflowError):
         if name := re.search("[a-z]{3}", text.lower()):
-            (day, year), month = map(int, numbers), _MONTHS.index(name[0]) + 1
+            (day, year), month = map(int, numbers), _MONTHS.index(_GERMAN.get(name[0], name[0])) + 1
         elif numbers and len(numbers[0]) == 4:
             year, month, day = map(int, numbers)
-        elif day_first or "." in text:
-            day, month, year = map(int, numbers)
         else:
-            month, day, year = map(int, numbers)
+            day, month, year = (int(dict(zip(order, numbers, strict=True))[part]) for part in "dmy")
         return date(year + 2000 if year < 100 else year, month, day).toordinal()
     return np.nan

@@ -45,7 +45,8 @@ def _tables(columns: list[tuple[str, str, Any]]) -> list[RawTable]:
     found = []
     for position, (name, unit, values) in enumerate(columns, 1):
         cells, own_unit = _cells(values)
-        found.append(RawColumn(position, read_heading(name, own_unit or unit), cells))
+        is_clock = own_unit and name == "__index_level_0__"  # as pandas stores an index that has no name
+        found.append(RawColumn(position, read_heading("time" if is_clock else name, own_unit or unit), cells))
     return [RawTable(found, lambda row: f"row {row + 1}")] if found and len(found[0].cells) else []
 
 

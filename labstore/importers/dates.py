@@ -25,7 +25,8 @@ def moment_in(text: str) -> datetime | None:
     written = re.search(rf"(?<![\d:])(?:{DATE})(?![\d:])", text, re.IGNORECASE)
     if not written or not re.search(r"\d{4}", written[0]):
         return None
-    days = {day for first in (True, False) if (day := day_number(written[0], first)) > 0}
+    orders = ["dmy"] if "." in written[0] else ["dmy", "mdy"]
+    days = {day for order in orders if (day := day_number(written[0], order)) > 0}
     if len(days) != 1:
         return None
     clock = time()

@@ -67,9 +67,16 @@ def _opened(path: Path, options: FileOptions, encoding: str) -> tuple[bytes, Ite
     if is_wrapped(head):
         head, parts = unwrapped(head), map(unwrapped, parts)
     separator = options.separator or separator_of(head)
-    if separator == " " and (labels := label_column(head)):
+    labels = label_column(head) if separator == " " else None
+    if labels and (_has_headings(labels.quoted(head)) or not _has_headings(head)):  # or two columns of words
         head, parts = labels.quoted(head), map(labels.quoted, parts)
     return head, parts, separator
+
+
+def _has_headings(spaced: bytes) -> bool:
+    grid = grid_of_text(spaced, " ")
+    start = find_start(grid.rows(0, min(len(grid), SAMPLE_ROWS)), spaced=True)
+    return bool(start and start.headings)
 
 
 def _skipping(parts: Iterator[bytes], lines: int) -> Iterator[bytes]:

@@ -17,9 +17,9 @@ from labstore.importers.table import Cells, Integers, Texts, matching, texts_of
 
 _MOST_LINES_IN_A_CELL = 8
 _BREAK = "\x1f"
-_SUMMARY = (
-    r"(?:(?:grand |sub)?totals?|sum|mean|average|avg|min|minimum|max|maximum|median|std"
-    r"|st(?:an)?d(?:ard)?\.? ?dev(?:iation)?|count|summe|mittelwert|gesamt)\.?:?"
+SUMMARY = (
+    r"(?:(?:\S+ ){0,2}(?:totals?|mean|average|avg)|subtotals?|sum|min|minimum|max|maximum|median|std|ø"
+    r"|st(?:an)?d(?:ard)?\.? ?dev(?:iation)?|count|summe|mittelwert|gesamt)\.?(?: values?)?:?"
 )
 
 
@@ -34,7 +34,7 @@ class Content(IntEnum):
 _PATTERNS = {
     Content.NUMBER: f"{NUMBER}|{CLOCK}|{DATE}|{WITH_UNIT}",
     Content.MARKER: MISSING,
-    Content.SUMMARY: _SUMMARY,
+    Content.SUMMARY: SUMMARY,
 }
 
 

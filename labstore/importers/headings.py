@@ -93,8 +93,11 @@ _ROLES = _listed(_NAMES) | _SECONDARY | _BARE_UNITS
 
 
 def _roles_named(name: str) -> tuple[Role, ...]:
+    if re.search(r"[*/×] ?10+$", name):  # "Load/10" is not the tenth load
+        return ()
     if roles := _BY_UNIT.get(_key(name)):
         return roles
+    name = re.sub(r" - \w+ sample rate$", "", name)  # as catman names its clocks
     role = _ROLES.get(_key(name)) or _ROLES.get(_key(_QUALIFIER.sub("", name)))
     return (role,) if role else ()
 

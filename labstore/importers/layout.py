@@ -10,10 +10,11 @@ import numpy as np
 
 from labstore.importers.grid import Content, Grid
 from labstore.importers.headings import is_familiar, is_known_unit, plain, read_heading, read_headings
-from labstore.importers.table import Heading, Integers
+from labstore.importers.table import Flags, Heading, Integers
 
 SAMPLE_ROWS = 3000
-HEADING_REACH = 30  # how many lines above the data its headings may be
+HEADING_REACH = 50  # how many lines above the data its headings may be
+_MOST_LIKE_SUMMARIES = 10
 
 Row = Sequence[str]
 
@@ -40,19 +41,31 @@ class Shape:
         needed, width = self.numeric[-1] + 1, max(width, self.width)
         numbers = grid.count(Content.NUMBER)
         cells = grid.matrix(np.arange(len(grid)), needed)
-        first = cells[np.arange(len(grid)), (cells != Content.EMPTY).argmax(axis=1)]
         own = cells[:, self.numeric]
         wordy = (own >= Content.TEXT).sum(axis=1) >= (own == Content.NUMBER).sum(axis=1)
         leads = own[:, 0] == Content.NUMBER
         rules = {
             Use.BLANK: grid.count(Content.EMPTY) == grid.widths,
             Use.TEXT: numbers == 0,
-            Use.SUMMARY: first == Content.SUMMARY,
+            Use.SUMMARY: _summaries(grid, cells),
             Use.STRAY: ~leads & ((wordy & (own >= Content.TEXT).any(axis=1)) | (grid.widths < needed)),
             Use.SHORT: grid.widths < needed,
             Use.LONG: (grid.widths > width) & (grid.count(Content.NUMBER, beyond=needed) > 0),
         }
         return np.select(list(rules.values()), list(rules), Use.DATA)
+
+
+def _summaries(grid: Grid, cells: Integers) -> Flags:
+    """The rows with a word such as "Mean" before their numbers. One that many rows repeat is a label."""
+    if not (is_word := cells == Content.SUMMARY).any():
+        return np.zeros(len(grid), dtype=bool)
+    columns = is_word.argmax(axis=1)
+    found: Flags = is_word.any(axis=1) & (columns < (cells == Content.NUMBER).argmax(axis=1))
+    rows = np.flatnonzero(found)
+    words = np.array([grid.row(row)[columns[row]] for row in rows.tolist()])
+    for run in np.split(rows, np.flatnonzero((np.diff(rows) > 1) | (words[1:] != words[:-1])) + 1):
+        found[run] = len(run) <= _MOST_LIKE_SUMMARIES
+    return found
 
 
 def shape_of(grid: Grid) -> Shape | None:
@@ -114,7 +127,9 @@ def headings_in(grid: Grid, gap: range, shape: Shape, *, spaced: bool = False) -
     rows = [grid.row(row) for row in gap[-HEADING_REACH:]]
     rows = [_respaced(row, shape.width) if spaced else row for row in rows if any(row)]
     for row in rows:
-        if row and not spaced:
+        if row and row[0] in ("#", "%", "//") and _starts_with_fractions(grid, gap.stop):
+            del row[0]  # it marks a comment, and heads no column of row numbers
+        elif row and not spaced:
             row[0] = re.sub(r"^(?:#+|%|//)\s*(?=\w)", "", row[0])
     named = [place for place, row in enumerate(rows) if _covers(row, shape)]
     units = [place for place, row in enumerate(rows) if _are_units(row, shape)]
@@ -139,6 +154,20 @@ def headings_in(grid: Grid, gap: range, shape: Shape, *, spaced: bool = False) -
     if sum(map(bool, groups)) < 2:  # a title of the whole table
         groups = []
     return read_headings(texts, *(_padded(row, len(texts))[: len(texts)] for row in (unit_row, groups)))
+
+
+def _starts_with_fractions(grid: Grid, row: int) -> bool:
+    cells = grid.column(np.arange(row, min(row + 3, len(grid))), 0)
+    return any(re.fullmatch(r"-?\d+[.,]0*[1-9]\d*(?:[eE]-\d+)?", cells.text(n)) for n in range(len(cells)))
+
+
+def units_in(grid: Grid, gap: range, shape: Shape) -> Row:
+    """The last row of nothing but units among the lines above some data, or none."""
+    for row in map(grid.row, reversed(gap[-HEADING_REACH:])):
+        cells = [row[column].strip("[]()") for column in shape.numeric if column < len(row) and row[column]]
+        if len(cells) > 1 and all(map(is_known_unit, cells)):
+            return row
+    return []
 
 
 def _padded(row: Row, width: int) -> list[str]:

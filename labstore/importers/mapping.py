@@ -28,7 +28,7 @@ class ColumnMap:
     def __init__(self, file: RawFile, setup: Setup) -> None:
         self.file, self.setup = file, setup
         if rate := setup.file.sample_rate:
-            self.file = replace(file, tables=[_clocked(table, rate) for table in file.tables])
+            self.file = replace(file, tables=[self._clocked(table, rate) for table in file.tables])
         elif len(file.tables) == 1 and not (file.tables[0].clock or self._has_time() or self._by_position()):
             table, warnings = with_sections(file.tables[0])
             self.file = replace(file, tables=[table], warnings=[*file.warnings, *warnings])
@@ -94,6 +94,18 @@ class ColumnMap:
             f'in the setup file: {role} = {{ column = {which}, unit = "{unit or role.kind.si.unit or "-"}" }}'
         )
 
+    def may_be_untimed(self, table: RawTable) -> bool:
+        """LabVIEW gives samples that came with no timing an interval of 1 s."""
+        if self.file.format not in ("tdms", "lvm") or len(self.file.tables) > 1 or not table.clock:
+            return False
+        return bool((np.diff(table.clock.cells.numbers[:100]) == 1).all())
+
+    def _clocked(self, table: RawTable, rate: float) -> RawTable:
+        if table.clock and not self.may_be_untimed(table):
+            return table
+        heading = Heading("", f"sample rate {rate:g} Hz", "s")
+        return replace(table, clock=RawColumn(0, heading, Cells(np.arange(len(table)) / rate)))
+
     @cached_property
     def _named(self) -> dict[Role, list[Found]]:
         return {role: self._look_up(role, choice.column) for role, choice in self.setup.channels.items()}
@@ -122,11 +134,6 @@ class ColumnMap:
 
     def _by_position(self) -> bool:
         return any(isinstance(choice.column, int) for choice in self.setup.channels.values())
-
-
-def _clocked(table: RawTable, rate: float) -> RawTable:
-    clock = RawColumn(0, Heading("", f"sample rate {rate:g} Hz", "s"), Cells(np.arange(len(table)) / rate))
-    return replace(table, clock=table.clock or clock)
 
 
 def _is_number(text: str) -> bool:

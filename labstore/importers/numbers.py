@@ -12,7 +12,7 @@ from labstore.importers.headings import is_known_unit
 from labstore.importers.table import Cells, Flags, Texts, matching
 from labstore.units import Floats
 
-_SIGN, _EXPONENT, _GAP = "[-+−]?", r"(?:e[-+−]?\d+)?", "[ \u00a0\u202f\u2009'’]"
+_SIGN, _EXPONENT, _GAP = "(?:[-+−] *)?", r"(?:e[-+−]?\d+)?", "[ \u00a0\u202f\u2009'’]"
 
 
 def _style(decimal: str, thousands: str) -> str:

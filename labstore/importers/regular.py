@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow.csv import ConvertOptions, ParseOptions, ReadOptions, read_csv
 
+from labstore.importers.grid import SUMMARY
 from labstore.importers.headings import role_of
 from labstore.importers.layout import Start
 from labstore.importers.numbers import as_plain_numbers
@@ -45,7 +46,10 @@ class RegularRows:
             return None
         if key.type == _TEXT and not matching(key.chunk(0).dictionary, r" *[-+]?[.,]?\d.*").all():
             return None
-        return [_cells(column.chunk(0)) for column in table.columns]
+        columns = [_cells(column.chunk(0)) for column in table.columns]
+        return (
+            None if any(matching(cells.words, SUMMARY).any() for cells in columns[: self._key]) else columns
+        )
 
     def _parsed(self, text: bytes) -> pa.Table | None:
         has_quotes = b'"' in text

@@ -42,10 +42,7 @@ def joined_steps(
     starts = np.unique(starts[(starts > 0) & (starts < len(time))])
     interval = usual_interval(time, starts) or 0.0
     back = np.flatnonzero(time[1:] < time[:-1]) + 1
-    odd = np.setdiff1d(back, starts)
-    if counts_from_zero or len(odd) > 1:  # once may be two tests in one file; often, it is a trigger's work
-        odd = odd[time[odd] > time[0] + interval]
-    if len(odd):
+    if len(odd := _unexplained(time, back, starts, interval, counts_from_zero)):
         row = int(odd[0])
         raise refusal(
             row,
@@ -63,3 +60,19 @@ def joined_steps(
     shifts = np.zeros(len(time))
     shifts[restarts] = pauses + time[restarts - 1] - time[restarts]
     return np.maximum.accumulate(time + np.cumsum(shifts)), restarts
+
+
+def _unexplained(
+    time: Floats, back: Integers, starts: Integers, interval: float, counts_from_zero: bool
+) -> Integers:
+    """Of the rows where time goes `back`, those where it does not start again: they are out of order."""
+    before, now, after = time[back - 1], time[back], time[np.minimum(back + 1, len(time) - 1)]
+    is_marked, is_early = np.isin(back, starts), now <= time[0] + interval
+    if counts_from_zero:
+        return back.compress(~(is_marked | is_early))
+    if len(back) > 1 and (np.diff(now, prepend=time[0]) < -interval / 2).all():
+        return back  # the newest row comes first
+    starts_again = is_marked & (is_early | (now - time[0] < before - now))
+    if (~is_marked).sum() > 1:  # once may be two tests in one file; often, it is a trigger's work
+        starts_again |= is_early & (after <= before)  # unlike a stray row of zeros
+    return back.compress(~starts_again)

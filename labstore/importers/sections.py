@@ -9,6 +9,8 @@ import numpy as np
 from labstore.importers import limits
 from labstore.importers.table import Cells, Integers
 
+_DITTO = r"(?i)-? ?(?:[\"“”„〃]|'') ?-?|ditto|dito"
+
 
 def changes_in(cells: Cells) -> Integers:
     """The first row, and each whose cell differs from the one above."""
@@ -27,6 +29,8 @@ def labels_of(cells: Cells) -> list[tuple[int, str]] | None:
     labels: list[tuple[int, str]] = []
     for row in rows.tolist():
         words = _words(label := cells.text(row))
+        if labels and re.fullmatch(_DITTO, label):
+            continue
         if len(labels) > 1 and labels[-1] == (row - 1, "") and words == _words(labels[-2][1]):
             labels.pop()  # one cell that was left empty
         elif not labels or words != _words(labels[-1][1]):

@@ -1,6 +1,7 @@
 """A typed sheet that runs from left to right, with its headings down the side or its temperatures on top."""
 
 import re
+from itertools import pairwise
 
 from labstore.importers.grid import Content, Grid, grid_of_values
 from labstore.importers.headings import is_familiar, read_heading, role_of
@@ -46,6 +47,8 @@ def _runs_sideways(table: list[list[str]]) -> bool:
         return False
     if _is_temperature(side[0]) and all(re.match(NUMBER, cell) for cell in table[0][1:]):
         return True
+    if any(above == cell for above, cell in pairwise(side)):  # a column of labels, below some settings
+        return False
     roles = {role_of(heading) for heading in map(read_heading, side) if is_familiar(heading)}
     return len(roles - {None, Role.SECTION, Role.WEAR}) > 1  # "Wear" is also a section
 

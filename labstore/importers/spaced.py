@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-_NUMBER = re.compile(rb"[-+]?[.,]?\d[-+\d.,:/'eE]*")  # or a time
+_NUMBER = re.compile(rb"[-+]?[.,]?\d[-+\d.,:/'eE]*|(?i:[-+]?(?:nan|inf)|n/?a)|---+")  # or a time, or none
 _LABEL = re.compile(rb"(?:\d?[^\d ]\S*(?: [^\d ]\S*)*(?: \d\d?)?)?")  # "2nd Fade" and "Fade 2" too
 _LINES_LOOKED_AT = 500
 

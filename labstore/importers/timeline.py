@@ -1,6 +1,6 @@
 """A table's time in seconds, never running backwards."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +15,9 @@ from labstore.roles import Role
 from labstore.units import Floats
 
 _CLOCK_UNIT = "clock"
-_LONGEST_INTERVAL = 3600.0  # s; a log that is slower than this more likely has the wrong unit
+_HOUR = 3600.0
+_LAST_ROWS = 10_000
+_LONGEST_INTERVAL = _HOUR  # a log that is slower than this more likely has the wrong unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +56,6 @@ def timeline_of(columns: ColumnMap, found: Found, changes: Sequence[int]) -> Tim
         first = table.place_of(int(known.argmin()))
         warnings.append(f"Left out for want of a time: {len(time) - len(rows)} rows, the first at {first}.")
         time, starts = time[rows], np.searchsorted(rows, starts)
-    if unit == _CLOCK_UNIT:
-        time = _spread(time, warnings)
 
     def place_of(row: int) -> str:
         return table.place_of(row if isinstance(rows, slice) else int(rows[row]))
@@ -63,6 +63,10 @@ def timeline_of(columns: ColumnMap, found: Found, changes: Sequence[int]) -> Tim
     def refusal(row: int, cause: str) -> InputError:
         return InputError(f"{columns.file.path}, {place_of(row)}: {cause}")
 
+    if unit == _CLOCK_UNIT:
+        warnings += _summer_time(time, place_of)
+    if unit == _CLOCK_UNIT or _is_rounded(time, starts):
+        time = _spread(time, warnings)
     time, restarts = joined_steps(time, found.column.heading, starts, refusal)
     if len(restarts):
         often = f"{len(restarts)} times, first" if len(restarts) > 1 else "once,"
@@ -72,6 +76,13 @@ def timeline_of(columns: ColumnMap, found: Found, changes: Sequence[int]) -> Tim
         )
     if (interval := usual_interval(time) or 0.0) > _LONGEST_INTERVAL:
         warnings.append(f'Samples are {interval:g} s apart. Check the unit of time, read as "{unit}".')
+    if len(time) > 2 and time[0] == time[-1]:
+        warnings.append(f"Column {found.column.title} has the same time in every row.")
+    if found.column is table.clock and columns.may_be_untimed(table) and not columns.setup.file.sample_rate:
+        warnings.append(
+            "Samples are 1 s apart, which LabVIEW also writes when it is given no timing. "
+            'Give the true rate in the setup file, under [file], as in: sample_rate = "1 Hz"'
+        )
     return Timeline(time, rows, found.column.name, unit, warnings)
 
 
@@ -92,6 +103,22 @@ def _seconds(columns: ColumnMap, found: Found) -> tuple[Floats, str, list[str]]:
     )
 
 
+def _summer_time(time: Floats, place_of: Callable[[int], str]) -> Iterator[str]:
+    interval = usual_interval(time) or _HOUR
+    jumps = np.flatnonzero(np.abs(np.diff(time) - interval - _HOUR) < min(interval / 2, 1))
+    if len(jumps) == 1:
+        yield (
+            f"The clock jumps by one hour at {place_of(int(jumps[0]) + 1)}. That was read as a pause, "
+            "which is wrong if summer time began."
+        )
+
+
+def _is_rounded(time: Floats, starts: Integers) -> bool:
+    """Whether it was written with too few digits for its rate, at least towards the end."""
+    rows = np.setdiff1d(np.arange(max(len(time) - _LAST_ROWS, 1), len(time)), starts)
+    return bool((time[rows] == time[rows - 1]).sum() > max(len(rows) / 10, 3))
+
+
 def _spread(time: Floats, warnings: list[str]) -> Floats:
     """Rows that share one tick of a coarse clock are spread evenly over it."""
     steps = np.diff(time)
@@ -99,10 +126,25 @@ def _spread(time: Floats, warnings: list[str]) -> Floats:
         return time
     starts = np.flatnonzero(np.r_[True, steps != 0])
     counts = np.diff(starts, append=len(time))
-    within = (np.arange(len(time)) - np.repeat(starts, counts)) / np.repeat(counts, counts)
-    tick = steps[steps > 0].min()
+    # The log began and ended within a tick, so those two may hold fewer rows than their neighbours.
+    full = counts.copy()
+    if len(counts) > 2:
+        full[[0, -1]] = np.maximum(counts[[0, -1]], counts[[1, -2]])
+    place = np.arange(len(time)) - np.repeat(starts, counts)
+    place[: counts[0]] += full[0] - counts[0]
+    within = place / np.repeat(full, counts)
+    ticks = _ticks(np.diff(time[starts]))
+    tick = np.median(ticks[counts > 1])
     warnings.append(
         f"The clock ticks only every {tick:g} s. Rows within one tick were spread evenly over it."
     )
-    spread: Floats = time + tick * within
+    spread: Floats = time + np.repeat(ticks, counts) * within - ticks[0] * within[0]
     return spread
+
+
+def _ticks(steps: Floats) -> Floats:
+    """The length of each, which grows where digits are few. A pause or a restart is not part of one."""
+    around = np.pad(np.where(steps > 0, steps, np.inf), 1, constant_values=np.inf)
+    ticks: Floats = np.minimum(around[:-1], around[1:])
+    ticks[np.isinf(ticks)] = around.min()
+    return ticks

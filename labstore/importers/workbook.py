@@ -151,6 +151,10 @@ def _value(cell: Any) -> str | float:
     if isinstance(value, int | float) and not isinstance(value, bool):
         is_percent = cell.has_style and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
         return f"{100 * value:.12f}%" if is_percent else float(value)
+    if isinstance(value, datetime) and value.year == 1900:  # a duration of over a day, shown as a clock
+        value -= datetime.combine(date(1899, 12, 31), time())
+    if isinstance(value, datetime) and value.time() == time() and "h" not in cell.number_format.lower():
+        value = value.date()
     if isinstance(value, timedelta):
         minutes, seconds = divmod(value.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
