@@ -81,3 +81,30 @@ def test_every_procedure_and_simulated_machine_is_listed_in_the_manual_and_the_h
     names = {*built_in_names(), *(f"sim:{machine}" for machine in MACHINES)}
     assert names <= set(re.findall(r"`([\w:]+)`", page))
     assert names <= set(re.findall(r"[\w:]+", shown))
+
+
+def keys_in(document):
+    if isinstance(document, list):
+        return {key for item in document for key in keys_in(item)}
+    if not isinstance(document, dict):
+        return set()
+    free = ("results", "uncertainty", "parameters", "details", "rows_left_out")  # or on another page
+    return {*document, *keys_in([value for key, value in document.items() if key not in free])}
+
+
+def test_the_scripting_page_has_every_key_of_the_records_commands(tmp_path, monkeypatch):
+    """A new column of the catalogue would otherwise become a public key unnoticed."""
+    shutil.copytree(ROOT / "docs" / "examples", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    Path("pad.toml").write_text('specimen = { name = "A", lot = "1" }\nmeasurements.mass_initial = "8 g"')
+    assert (
+        call("import", "computed_sheets/1.csv", "--procedure=j661", "--setup=pad.toml", "--out=a").status == 0
+    )
+    commands = """
+        report a --out a.pdf; verify a.pdf; reports list; runs; catalogue lots; catalogue specimens;
+        catalogue log; catalogue reindex a; catalogue backup a.zip; check drag --rig sim:chase;
+        rig check sim:chase; calibration add load_cell.toml --rig sim:chase; calibration list;
+        licensed record j661 --edition A --by B; licensed list"""
+    page = (ROOT / "docs" / "scripting.md").read_text("utf-8")
+    for command in commands.split(";"):
+        assert keys_in(call(*command.split(), "--json").json) <= set(re.findall(r"`(\w+)", page)), command
