@@ -32,7 +32,9 @@ class Stop:
     turn_rpm: float = 250  # the speed over which mu changes
 
     def mu(self, speed):
-        return self.dynamic + (self.static - self.dynamic) * np.exp(-speed / (self.turn_rpm * RPM))
+        return self.dynamic + (self.static - self.dynamic) * np.exp(
+            -np.maximum(speed, 0) / (self.turn_rpm * RPM)
+        )
 
     def pressure_at(self, time):
         return self.pressure * -np.expm1(-np.maximum(time, 0) / self.lag)

@@ -50,6 +50,7 @@ def find_trigger(parts: Iterable[Signals], role: Role) -> Trigger | None:
             high = max(high, float(np.minimum(np.minimum(before, middle), after).max()))
             stride = len(values) // 2000 + 1
             noise = max(noise, float(np.median(np.abs(values[1::stride] - values[:-1:stride]))))
+    low = max(low, 0.0)  # a pressure that is dumped may swing below its idle level
     clearance = max(LEAST_SHARE * (high - low), _LEAST_DEVIATIONS * noise)
     if not (high - low > 1.5 * clearance and high > 2 * low):
         return None

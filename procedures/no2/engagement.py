@@ -1,6 +1,7 @@
 """Reading one dynamic engagement."""
 
 import math
+from itertools import pairwise
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -154,9 +155,16 @@ def _lock_up(application: Application, slow: int, low_from: int, slow_speed: flo
 
 def _end_of_slip(application: Application, slow: int, lock_up: float) -> int:
     """The row at lock-up, or sooner if the torque has begun to collapse, as it has where the speed lags."""
-    last = application.torque[slow - 1 : max(application.row_at(lock_up), slow)]
-    carried = (last >= 0.85 * last[0]).nonzero()[0]
-    return slow + int(carried[-1]) if len(carried) else slow
+    last = application.torque[slow - 1 : max(application.row_at(lock_up), slow)].tolist()
+    least, top = 0.85 * last[0], max(last)
+    if last[-1] < 0.99 * top:
+        before = application.torque[max(slow - 10, 0) : slow].tolist()
+        scatter = 3 * sum(abs(after - one) for one, after in pairwise(before)) / (len(before) - 1)
+        if top - last[0] > scatter:  # it rose to a last peak, whose far side is no slip
+            least = top - scatter
+    while len(last) > 1 and last[-1] < least:
+        last.pop()
+    return slow + len(last) - 1
 
 
 def _steps_to_rest(last_speeds: Floats) -> float:

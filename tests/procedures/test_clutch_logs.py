@@ -244,3 +244,19 @@ def test_a_log_in_which_nothing_happens_is_refused(tmp_path):
 def test_a_log_without_torque_is_refused(tmp_path):
     with pytest.raises(InputError, match="no column for torque"):
         evaluated(tmp_path, with_gaps(), without=["Torque"])
+
+
+def test_the_fall_of_torque_after_lock_up_does_not_lower_a_steep_endpoint(tmp_path):
+    stop = Stop(3000, 150e3, 0.12, 0.16, turn_rpm=50)
+    rows = stop.rows(2000)
+    since = rows[0] - stop.answers()["stop_time_s"]
+    unwinding = stop.torque(rows[0], 0.0) * np.exp(-np.maximum(since, 0) / 0.02)
+    rows[2] = np.where(since < 0, rows[2], unwinding)
+    assert_answers(evaluated(tmp_path, joined([rows]), noise=0.1).results["engagements"], [stop])
+
+
+def test_a_pressure_that_swings_below_zero_does_not_hide_the_engagements(tmp_path):
+    pieces = [piece for stop in STOPS for piece in (spin_up(stop.rpm), stop.rows())]
+    for between in pieces[::2]:
+        between[3, 200:260] = -50e3
+    assert_answers(evaluated(tmp_path, joined(pieces)).results["engagements"])
