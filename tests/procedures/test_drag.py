@@ -82,3 +82,13 @@ def test_the_noise_of_a_load_cell_is_no_load(tmp_path):
     columns = {"Time [s]": range(200), "Load [N]": load, "Friction [N]": friction}
     with pytest.raises(InputError, match="no row is under load"):
         evaluate(saved(pd.DataFrame(columns), tmp_path), "drag")
+
+
+def test_a_smoothed_record_settles_and_a_drifting_one_does_not(tmp_path):
+    time = np.arange(1000.0)
+    for mu, steady in (
+        (0.6 - 0.2 * np.exp(-time / 50), pytest.approx(0.6, abs=0.001)),
+        (0.6 + time / 5e4, None),
+    ):
+        table = pd.DataFrame({"Time [s]": time, "COF": mu})
+        assert evaluate(saved(table, tmp_path), "drag").results["steady_mu"] == steady
