@@ -7,9 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.events import loaded_threshold
+from analysis.signal_faults import magnitude
 from labstore.roles import Role
 from labstore.signals import Signals
 from labstore.source import Data, Mark, Source
+from procedures.studies.signals import spikes_of
+
+_LONGEST_GLITCH = 0.5  # s; what lasts longer, and for more than one sample, may have happened
 
 
 def load_sliding(source: Source, *others: Role) -> Data:
@@ -41,6 +45,18 @@ def without_gaps(data: Data, roles: Sequence[Role]) -> Data:
     if not left_out:
         return data
     return only_rows(data, keep, left_out, f"{int((~keep).sum())} rows with an empty cell were left out.")
+
+
+def without_glitches(signals: Signals) -> Signals:
+    """Each brief spike of load, friction or speed gives way to a line between its neighbours."""
+    channels, time = dict(signals.channels), signals.time
+    for role in channels.keys() & {Role.NORMAL_FORCE, Role.FRICTION_FORCE, Role.SPEED}:
+        values, keep = signals[role], np.ones(len(time), dtype=bool)
+        for rows in spikes_of(signals, role, values, magnitude(values)):
+            keep[rows] = time[rows.stop - 1] - time[rows.start] >= _LONGEST_GLITCH
+        if not keep.all():
+            channels[role] = np.where(keep, values, np.interp(time, time[keep], values[keep]))
+    return Signals(channels)
 
 
 def only_rows(data: Data, keep: NDArray[np.bool_], left_out: Mapping[str, int], warning: str) -> Data:

@@ -24,6 +24,7 @@ from procedures.expected import Expected
 
 SHORTEST_APPLICATION = 2.0  # s; anything briefer is a bump, or the tail of the one before
 _LONGEST_TAIL = 5.0  # s
+_RESTING_SPEED, _RESTING_MU = 0.5, 0.05  # rad/s and mu that a sensor's zero may be off by
 _ORDINALS = {"1": "first", "2": "second", "3": "third", "i": "first", "ii": "second", "iii": "third"}
 _FILLERS = {"run", "test", "section"}
 _OTHER_NAMES = {
@@ -59,6 +60,17 @@ class Log:
         """Up to the first row after the release: a machine lets go on the sample that shows its target."""
         rows = slice(application.pulse.rows.start, application.pulse.rows.stop + 1)
         return np.nan if self.temperature is None else float(self.temperature[rows].max())
+
+    def is_at_rest(self, application: Application) -> bool:
+        """Neither speed nor friction shows any sliding. One of them alone may be a dead sensor."""
+        if self.role is not Role.NORMAL_FORCE:
+            return False
+        rows = application.steady
+        limits = {Role.SPEED: _RESTING_SPEED, Role.FRICTION_FORCE: _RESTING_MU * application.pulse.level}
+        return all(
+            role in self.signals and np.abs(self.signals[role][rows]).mean() < limit
+            for role, limit in limits.items()
+        )
 
 
 def _words(label: str) -> list[str]:

@@ -40,6 +40,13 @@ def audit(
     """
     log = find_applications(signals, marks, schedule)
     warnings: list[Phrase] = []
+    if all(wanted.speed for wanted in schedule) and (
+        at_rest := list(filter(log.is_at_rest, log.applications))
+    ):
+        log = replace(log, applications=[a for a in log.applications if a not in at_rest])
+        warnings.append(
+            ("Load was applied with the machine at rest, as for measuring wear: ", _how_long(at_rest))
+        )
     names = list(dict.fromkeys(wanted.section for wanted in schedule))
     if log.applications and names != [""] and (unlabelled := _lacks_labels(log, names)):
         found = with_sections(log, sections_from_signals(log, schedule))

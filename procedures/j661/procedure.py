@@ -22,7 +22,7 @@ from procedures.j661.schedule import FADE_BEFORE, POINTS, PREPARATION, SECTIONS,
 from procedures.j661.sheet import load_deviations, read_sheet, with_typed_mu, without_summary
 from procedures.j661.studies import studies_of
 from procedures.procedure import Plan, Procedure
-from procedures.sliding import load_sliding, without_gaps
+from procedures.sliding import load_sliding, without_gaps, without_glitches
 from procedures.steps.groups import section_title
 from procedures.studies.common import known_quantity, percent
 from procedures.studies.signals import signal_checks
@@ -30,7 +30,8 @@ from procedures.studies.signals import signal_checks
 METHOD = (
     "Mu is the friction force over the load. An application is read at its end, and a fade point as the drum "
     "first passes it. A fade point that is not reached in the time limit takes the value at that limit. So "
-    "does a recovery point that the drum never reached, on which the rule is silent.",
+    "does a recovery point that the drum never reached, on which the rule is silent. A brief spike of "
+    "load, friction or speed is read as a line between its neighbours.",
     "Normal µ is the mean of the second fade at 200, 250, 300 and 400 °F. Hot µ is the mean of the first "
     "recovery at 400 and 300 °F, the second fade from 450 to 650 °F, and the second recovery at 500, 400 and "
     "300 °F. The unrounded means give the letters: C up to 0.15, D to 0.25, E to 0.35, F to 0.45, G to 0.55, "
@@ -75,7 +76,8 @@ def _evaluate_log(source: Source, data: Data, plan: Plan[J661Parameters]) -> Fin
     source.require(data, Role.NORMAL_FORCE, Role.SPEED, purpose="the audit of a J661 log")
     faults = signal_checks(data.signals)
     data = without_gaps(data, (Role.NORMAL_FORCE, Role.FRICTION_FORCE, Role.TEMPERATURE, Role.SPEED))
-    checked = audit(data.signals, data.marks, plan.expected, preparation=PREPARATION, warmed="wear")
+    signals = without_glitches(data.signals) if faults.warnings else data.signals
+    checked = audit(signals, data.marks, plan.expected, preparation=PREPARATION, warmed="wear")
     readings = read_log(checked.log, plan.parameters)
     reported = {deviation.section for deviation in checked.deviations if deviation.unfinished}
     if reported:

@@ -144,7 +144,8 @@ class _Fade:
     def _at_crossing(self, row: int, target: float) -> tuple[float, float, float]:
         """Between the samples either side of the point, so that a slow log does not read it late."""
         below, above = self._temperature[max(row - 1, 0)], self._temperature[row]
-        if not below < target <= above:
+        is_hole = self._time[row] - self._time[max(row - 1, 0)] > self._window + 5 * self._log.interval
+        if is_hole or not below < target <= above:
             return self._around(row)
         before, after = np.array(self._around(row - 1)), np.array(self._around(row))
         mu, temperature, time = (before + (target - below) / (above - below) * (after - before)).tolist()

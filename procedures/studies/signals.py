@@ -1,4 +1,4 @@
-"""Signal checks: each fault becomes a warning with its times. Nothing is repaired."""
+"""Signal checks: each fault becomes a warning with its times. They repair nothing."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -90,16 +90,21 @@ def _faults_of(signals: Signals, role: Role, values: Floats) -> Iterator[tuple[F
     yield Fault.DROPOUT, find.missing(values)
     if role in (Role.SOUND, Role.VIBRATION):  # peaks and silences are what these are for
         return
-    least = LEAST_TEMPERATURE_SPIKE if role in _TEMPERATURES else LEAST_SPIKE * size
     if clipped:
         values = values.copy()
         for rows in clipped:
             values[rows] = np.nan
-    jumps = [rows for rows in find.spikes(signals.time, values, least) if not _is_real(signals, role, rows)]
+    jumps = spikes_of(signals, role, values, size)
     flats = find.flat_lines(values, _may_rest(signals, role, size)) if find.ever_holds(values) else []
     for fault, stretches in ((Fault.SPIKE, jumps), (Fault.FLAT_LINE, flats)):
         yield fault, [rows for rows in stretches if values[rows].any()]
         yield Fault.DROPOUT, [rows for rows in stretches if not values[rows].any()]
+
+
+def spikes_of(signals: Signals, role: Role, values: Floats, size: float) -> list[slice]:
+    """In `values`, the channel of that role, whose magnitude is `size`."""
+    least = LEAST_TEMPERATURE_SPIKE if role in _TEMPERATURES else LEAST_SPIKE * size
+    return [rows for rows in find.spikes(signals.time, values, least) if not _is_real(signals, role, rows)]
 
 
 def _active(signals: Signals, roles: Iterable[Role]) -> Flags:

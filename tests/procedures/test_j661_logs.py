@@ -247,3 +247,44 @@ def test_mu_may_be_left_empty_while_there_is_no_load(judge):
     table["mu"] = table.pop("Friction force [lbf]") / table["Load [lbf]"]
     evaluation = judge(table)
     assert (evaluation.conformance, evaluation.warnings) == ("conforming", [])
+
+
+@pytest.mark.parametrize("label", ["", "second_fade"])
+def test_load_on_a_drum_at_rest_is_a_measurement_and_no_application(judge, label):
+    rows = schedule()
+    place = next(place for place, row in enumerate(rows) if row[0] == "second_fade") - 1
+    rows[place:place] = [[label, 15, 0, 150, 395]]
+    table = log(rows)
+    at_rest = table["Speed [rpm]"] == 0
+    assert judge(table).conformance != "conforming"  # with friction, the speed sensor may have failed
+    table.loc[at_rest, "Friction force [lbf]"] = 0.5
+    evaluation = judge(table)
+    assert evaluation.deviations == []
+    assert any("at rest" in text_of(warning) for warning in evaluation.warnings)
+
+
+@pytest.mark.parametrize("column", ["Speed [rpm]", "Load [lbf]", "Friction force [lbf]"])
+@pytest.mark.parametrize("value", [0, 900])
+def test_a_glitch_is_warned_of_and_changes_neither_code_nor_conformance(judge, column, value):
+    table = log(noise=0.1)
+    at_point = (table["Section"] == "second_fade") & (table["Temperature [F]"] >= 300)
+    table.loc[at_point.idxmax(), column] = value
+    evaluation = judge(table)
+    assert evaluation.deviations == []
+    assert evaluation.results["normal_mu"] == pytest.approx(NORMAL_MU, abs=0.0005)
+    assert len(evaluation.results["signal_faults"]) == 1
+
+
+def test_a_dip_in_speed_of_over_a_second_is_no_glitch(judge):
+    table = log(noise=0.1)
+    table.loc[1000:1002, "Speed [rpm]"] = 200
+    assert [deviation.topic for deviation in judge(table).deviations] == ["speed"]
+
+
+def test_a_fade_point_in_a_hole_of_the_log_is_not_made_up(judge):
+    table = log()
+    evaluation = judge(
+        table[~((table["Section"] == "second_fade") & table["Temperature [F]"].between(270, 330))]
+    )
+    assert evaluation.conformance == "incomplete"
+    assert evaluation.results["friction_code"] is None
