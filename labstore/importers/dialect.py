@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from labstore.importers import limits
 from labstore.importers.grid import grid_of_text
+from labstore.importers.headings import is_familiar
 from labstore.importers.layout import SAMPLE_ROWS, Use, find_start, shape_of
 from labstore.importers.numbers import NUMBER, decimal_signs
 from labstore.importers.spaced import label_column
@@ -39,7 +40,18 @@ def separator_of(head: bytes) -> str:
     period = len(lines) // 5 + 1
     text = b"\n".join(lines[:60] + [line for n, line in enumerate(lines[60:]) if n % period < 40])
     scores = {separator: _rows_of_numbers(text, separator) for separator in SEPARATORS}
-    return next(separator for separator, score in scores.items() if score >= 0.6 * max(scores.values()))
+    first, *others = (separator for separator, score in scores.items() if score >= 0.6 * max(scores.values()))
+    if not (others := [separator for separator in others if separator != " " and scores[separator]]):
+        return first
+    # Cells may be parted by a comma and a tab, or one may hold a list such as 0|1|0.
+    return max(first, *others, key=lambda separator: max(_familiar_columns(text, separator), 1))
+
+
+def _familiar_columns(text: bytes, separator: str) -> int:
+    grid = grid_of_text(text, separator)
+    if grid.widths.max() > limits.COLUMNS or (start := find_start(grid)) is None:
+        return 0
+    return sum(is_familiar(own) for place, own in enumerate(start.headings) if place in start.shape.numeric)
 
 
 def _rows_of_numbers(text: bytes, separator: str) -> float:

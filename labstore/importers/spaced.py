@@ -22,10 +22,15 @@ class LabelColumn:
 
     def quoted(self, text: bytes) -> bytes:
         """With each label that is not one word in quotes, so that it makes one cell."""
-        return b"\n".join(map(self._quoted, text.split(b"\n")))
+        lines = text.split(b"\n")
+        return b"\n".join(map(self._quoted, lines, [b"", *lines], [*lines[1:], b""]))
 
-    def _quoted(self, line: bytes) -> bytes:
+    def _quoted(self, line: bytes, above: bytes, below: bytes) -> bytes:
         cells = line.split()
+        if len(cells) != len(above.split()) and (around := self._label(above)) == self._label(below):
+            end = self.before + len(around)
+            if around and cells[self.before : end] == around:  # a cell is lost or extra, not a label's number
+                return b" ".join([*cells[: self.before], b'"%b"' % b" ".join(around), *cells[end:]])
         if len(cells) == self.numbers + 1 or len(cells) < self.numbers or b'"' in line:
             return line
         before, after = cells[: self.before], cells[len(cells) - self.after :]
@@ -34,6 +39,10 @@ class LabelColumn:
         if not is_row or _NUMBER.fullmatch(label):
             return line
         return b" ".join([*before, b'"%b"' % label, *after])
+
+    def _label(self, line: bytes) -> list[bytes]:
+        cells = line.split()
+        return [] if b'"' in line else cells[self.before : max(len(cells) - self.after, 0)]
 
 
 def label_column(head: bytes) -> LabelColumn | None:

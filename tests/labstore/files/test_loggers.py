@@ -151,6 +151,23 @@ def test_no_value_between_spaces_is_no_label(read):
     assert data.warnings == ["Left out as too few cells: line 4."]
 
 
+@pytest.mark.parametrize(
+    ("label", "damaged", "reason"),
+    [("Fade 2", "0.4", "too few cells"), ("Fade", "3 0.4 7", "too many cells")],
+)
+def test_a_damaged_row_between_spaces_does_not_shift_into_its_label(read, label, damaged, reason):
+    rows = ["Wear 1 0.4"] * 3 + [f"{label} {cells}" for cells in ("2 0.4", damaged, "4 0.4")]
+    data = read("Section Load[N] mu\n" + "\n".join(rows))
+    assert (values(data, "normal_force"), data.rows_left_out) == ([1, 1, 1, 2, 4], {reason: 1})
+
+
+@pytest.mark.parametrize("row", ["{},\t{},\t{}\n", "{};\t{};\t{}\n", "{},{},{},0|1|0\n"])
+def test_the_headings_choose_between_two_separators(read, row):
+    rows = [("Time [s]", "Load [N]", "mu"), (0, 5, 0.4), (1, 6, 0.3)]
+    content = "".join(row.format(*cells) for cells in rows).replace("mu,0|1|0", "mu,Flags")
+    assert values(read(content), "time", "normal_force") == [[0, 1], [5, 6]]
+
+
 def test_settings_above_a_small_log_do_not_turn_it_sideways(read):
     content = "Load [N],600,600\nSpeed [rpm],417,417\nStep,x [s],y\nRun,0,0.4\nRun,1,0.3\nRun,2,0.2\n"
     assert values(read(content, channels={"time": 2, "mu": 3}), "mu") == [0.4, 0.3, 0.2]
