@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
-from labstore.errors import InputError
+from labstore.errors import InputError, suggestion
 from labstore.files import replacing
 from labstore.home import home
 
@@ -60,7 +60,7 @@ def add_login(name: str, password: str) -> None:
 def remove_login(name: str) -> None:
     logins = load_logins()
     if logins.pop(name, None) is None:
-        raise InputError(f'There is no login "{name}". There are: {", ".join(logins) or "none"}.')
+        raise InputError(f'There is no login "{name}". {suggestion(name, logins)}')
     _save(logins)
 
 

@@ -9,9 +9,9 @@ from labstore.errors import InputError
 
 
 def ui(
-    port: Annotated[int, typer.Option(min=1, max=65535, help="The port to serve on.")] = 8501,
+    port: Annotated[int, typer.Option(min=1, max=65535, metavar="N", help="The port to serve on.")] = 8501,
     host: Annotated[
-        str, typer.Option(help="The address to serve on. Any but loopback needs a login.")
+        str, typer.Option(metavar="ADDRESS", help="The address to serve on. Any but loopback needs a login.")
     ] = "127.0.0.1",
     certificate: Annotated[
         Path | None,

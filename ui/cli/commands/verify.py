@@ -14,7 +14,8 @@ _MARKS = {True: ("ok", "green"), False: ("FAILED", "bold red"), None: ("not chec
 def verify(
     file: Annotated[Path, typer.Argument(metavar="FILE.pdf", help="The report.")],
     source: Annotated[
-        list[Path] | None, typer.Option(metavar="PATH", help="Where a source is now. May be repeated.")
+        list[Path] | None,
+        typer.Option(metavar="PATH", help="A data file or recording that has moved. May be repeated."),
     ] = None,
     trust: Annotated[
         Path | None,
