@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.events import loaded_threshold, runs_of
+from analysis.events import loaded_threshold, runs_of, sample_interval
 from analysis.running_in import FEWEST_SAMPLES, end_of_running_in
 from analysis.signal_faults import Flags
 from analysis.thinning import thinned
@@ -180,6 +180,15 @@ def _distance(speed: Floats, steps: Floats) -> Floats:
     return distance
 
 
+def _curve(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Thinned, and broken at each rest that is wide enough to see."""
+    widest = max((x[-1] - x[0]) / 200, 5 * sample_interval(x))
+    rests = x[1:][np.diff(x) > widest]
+    x, y = thinned(x, y)
+    rows = np.searchsorted(x, rests)
+    return np.insert(x, rows, rests), np.insert(y, rows, np.nan)
+
+
 def _charts(
     time: Floats, mu: Floats, distance: Floats | None, settled: int | None, temperature: Floats | None
 ) -> list[Chart]:
@@ -187,7 +196,7 @@ def _charts(
 
     def chart(title: str, scale: Scale, x: Floats) -> Chart:
         guides = [Guide("end of running-in", x=float(x[settled]))] if settled else []
-        return Chart(title, scale, mu_axis, [Series("", *thinned(x, mu))], guides=guides)
+        return Chart(title, scale, mu_axis, [Series("", *_curve(x, mu))], guides=guides)
 
     charts = [chart("Friction against time", _TIME, time)]
     if distance is not None and distance[-1] > 0:
@@ -200,7 +209,7 @@ def _charts(
         else:
             charts.append(by_distance)
     if temperature is not None:
-        curve = Series("", *thinned(time, temperature), colour=1)
+        curve = Series("", *_curve(time, temperature), colour=1)
         charts.append(Chart("Temperature", _TIME, Scale("Temperature", TEMPERATURE), [curve]))
     return charts
 

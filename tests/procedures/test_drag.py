@@ -92,3 +92,10 @@ def test_a_smoothed_record_settles_and_a_drifting_one_does_not(tmp_path):
     ):
         table = pd.DataFrame({"Time [s]": time, "COF": mu})
         assert evaluate(saved(table, tmp_path), "drag").results["steady_mu"] == steady
+
+
+def test_no_line_is_drawn_across_a_rest(tmp_path):
+    time = np.arange(3000.0)
+    table = pd.DataFrame({"Time [s]": time, "Load [N]": 20.0 * (time % 1000 < 600), "Friction [N]": 8.0})
+    (curve,) = evaluate(saved(table, tmp_path), "drag").findings.overview.series
+    assert curve.x[np.isnan(curve.y)].tolist() == [1000, 2000]
