@@ -138,15 +138,18 @@ def ever_holds(values: Floats) -> bool:
     return bool(held.any())
 
 
-def flat_lines(values: Floats, may_rest: Flags) -> list[slice]:
-    """Where a channel that was noisy holds one value. It may do so in the rows of `may_rest`."""
+def flat_lines(values: Floats, may_rest: Flags, *, counted: bool = False) -> list[slice]:
+    """Where a channel that was noisy holds one value. It may do so in the rows of `may_rest`.
+
+    A `counted` one, such as an encoder's speed, hops among a few values and then rightly settles on one.
+    """
     held = (values[1:] == values[:-1]) & ~may_rest[1:]
     edges = np.flatnonzero(np.diff(held, prepend=False, append=False)).reshape(-1, 2)
     runs = edges[edges[:, 1] - edges[:, 0] >= SHORTEST_FLAT_LINE - 1]
     first = np.where(runs[:, 0] < 2 * _NEARBY, runs[:, 1] + 1, runs[:, 0] - 2 * _NEARBY)
     beside = values[np.minimum(first[:, None] + np.arange(2 * _NEARBY), len(values) - 1)]
     levels = 1 + (np.diff(np.sort(beside), axis=1) > 0).sum(axis=1)
-    lively = (levels >= 6) & ((np.diff(beside, axis=1) == 0).mean(axis=1) < 0.35)
+    lively = (levels >= (_NEARBY if counted else 6)) & ((np.diff(beside, axis=1) == 0).mean(axis=1) < 0.35)
     pairs = zip(runs[lively].tolist(), beside[lively], strict=True)
     return [slice(start, last + 1) for (start, last), near in pairs if _is_noisy(near, 0.25)]
 

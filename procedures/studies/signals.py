@@ -95,7 +95,9 @@ def _faults_of(signals: Signals, role: Role, values: Floats) -> Iterator[tuple[F
         for rows in clipped:
             values[rows] = np.nan
     jumps = spikes_of(signals, role, values, size)
-    flats = find.flat_lines(values, _may_rest(signals, role, size)) if find.ever_holds(values) else []
+    flats = []
+    if find.ever_holds(values):
+        flats = find.flat_lines(values, _may_rest(signals, role, size), counted=role in _SPEEDS)
     for fault, stretches in ((Fault.SPIKE, jumps), (Fault.FLAT_LINE, flats)):
         yield fault, [rows for rows in stretches if values[rows].any()]
         yield Fault.DROPOUT, [rows for rows in stretches if not values[rows].any()]

@@ -6,6 +6,7 @@ from labstore.roles import Role
 from labstore.signals import Signals
 from procedures.evaluation import evaluate
 from procedures.studies.signals import signal_checks
+from rig.ni.encoder import Tachometer
 from sample_data import sample
 from tests import chase_logs
 
@@ -130,3 +131,10 @@ def test_a_j661_log_with_a_spike_still_gets_its_code(tmp_path):
     evaluation = evaluate(chase_logs.saved(log, tmp_path), "j661")
     assert evaluation.results["friction_code"] == "FE"
     assert evaluation.warnings == ["The temperature signal has a spike, at 500 s."]
+
+
+def test_an_encoder_that_settles_on_one_count_has_not_stuck():
+    time = np.arange(0, 20, 0.01)
+    turns = np.cumsum(111.1 / 60 * (1 + 0.05 * np.exp(-time / 0.7) * np.cos(3 * time))) * 0.01
+    speed = Tachometer(pulses=60, rate=100, window=0.02).speed(np.floor(turns * 240))
+    assert not any(fault == "flat_line" for _, fault in faults({Role.TIME: time, Role.SPEED: speed}))
