@@ -21,7 +21,7 @@ from labstore.files import sha256_of
 from labstore.lab import load_lab
 from tests.commands import call
 from tests.records.pdfs import J661, failures, issue, log_sheet, words
-from ui.reports.issuing.request import ReportRequest
+from ui.reports.issuing.request import ReportRequest, prepare_revision
 
 # Each waits until both have drawn their first report, so that they are sure to want the same number.
 BENCH = """
@@ -111,6 +111,15 @@ def test_a_revision_says_what_it_replaces_and_leaves_that_as_it_was(database, tm
     for statement in ("UPDATE report SET sha256 = ''", "DELETE FROM report_file"):
         with pytest.raises(CatalogueError, match="append-only"), writing() as session:
             session.connection().execute(text(statement))
+
+
+def test_a_revision_says_that_its_data_have_changed(tmp_path):
+    sheet = log_sheet(tmp_path)
+    first = issue(sheet, tmp_path / "0.pdf", *J661)["number"]
+    assert prepare_revision(first, "A slip").imprint.changed is None
+    sheet.write_bytes(sheet.read_bytes() + b"\n")
+    prepare_revision(first, "A slip").draft(tmp_path / "1.pdf")
+    assert f"The data of {sheet.name} have changed since {first}" in words(tmp_path / "1.pdf")[0]
 
 
 def test_a_report_whose_stored_copy_is_damaged_is_revised_from_its_sources(prepared, tmp_path, monkeypatch):

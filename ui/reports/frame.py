@@ -37,6 +37,7 @@ class Imprint:
     state: State = State.ISSUED
     replaces: str | None = None
     reason: str | None = None
+    changed: str | None = None  # says which data are no longer those of the report that it replaces
     logo: bytes | None = field(default=None, repr=False)
     signed: bool = False
     checks: Mapping[str, str] = field(default_factory=dict)  # by a source's hash: who checked its procedure
@@ -107,6 +108,8 @@ def _notices(layout: Layout, imprint: Imprint, evaluations: Sequence[Evaluation]
     if imprint.replaces:
         sentence = f"This report replaces {imprint.replaces}. Reason: {imprint.reason}"
         notices.append(("REVISION", sentence, palette.ACCENT))
+    if imprint.changed:
+        notices.append(("CHANGED DATA", imprint.changed, palette.CAUTION))
     if warning := traceability.calibration_warning(evaluations):
         notices.append(("CALIBRATION", warning, palette.CAUTION))
     for word, sentence, colour in notices:

@@ -1,7 +1,7 @@
 """From what a person asks for to a report that is ready to issue."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,17 @@ from ui.reports.frame import Imprint
 from ui.reports.issuing.composing import compose, evaluate_again, evaluate_all
 from ui.reports.issuing.envelope import BrokenEnvelopeError, open_envelope
 from ui.reports.issuing.prepared import PreparedReport
-from ui.reports.issuing.record import Kind, Located, Recipe, SourceRecipe, located, record_of
+from ui.reports.issuing.record import (
+    Kind,
+    Located,
+    Recipe,
+    Record,
+    SourceRecipe,
+    SourceRecord,
+    located,
+    record_of,
+    with_references,
+)
 from ui.reports.review import specification_in
 
 _LONGEST_NAME, _LONGEST_REASON = 200, 1000
@@ -109,7 +119,18 @@ def prepare_revision(
     if setup:
         recipe = recipe.model_copy(update={"sources": [_with_setup(one, setup) for one in recipe.sources]})
         places = [Located(place.source, reference_path(place.source, setup)) for place in places]
-    return _prepared(imprint, recipe, evaluate_again(recipe, places))
+    prepared = _prepared(imprint, recipe, evaluate_again(recipe, places))
+    return replace(prepared, imprint=replace(imprint, changed=_changes_since(old, prepared.sources)))
+
+
+def _changes_since(old: Record, sources: Sequence[SourceRecord]) -> str | None:
+    before = with_references(old.sources)
+    known = {source.sha256 for source in before}
+    names = {source.name for source in before}  # a corrected setup may name another reference
+    changed = [s.name for s in with_references(sources) if s.name in names and s.sha256 not in known]
+    return (
+        f"The data of {', '.join(changed)} have changed since {old.number} was issued." if changed else None
+    )
 
 
 def _recipe_of(evaluation: Evaluation, setup: Path | None) -> SourceRecipe:
