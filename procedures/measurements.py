@@ -10,9 +10,16 @@ from procedures.steps.measure import MEASURED_KINDS
 
 
 def measurements_taken(source: Source) -> Study:
-    rows = [_row(event) for event in source.events if event.kind == "measurement"]
+    events = [event for event in source.events if event.kind == "measurement"]
+    listed = [
+        {"time_s": event.time, **{key: event.details[key] for key in ("name", "values", "unit", "by")}}
+        for event in events
+    ]
+    rows = list(map(_row, events))
     columns = [Scale(heading) for heading in ("Time", "Measurement", "Values", "Taken by")]
-    return Study({}, [Chapter("Measurements", [Table("", columns, rows)])] if rows else [])
+    return Study(
+        {"measurements": listed}, [Chapter("Measurements", [Table("", columns, rows)])] if rows else []
+    )
 
 
 def _row(event: Event) -> list[Cell]:

@@ -85,7 +85,7 @@ def _sections(p: J2490Parameters) -> Iterator[Step]:
             speed=speed,
             pressure=pressure,
             fluid=fluid,
-            cycle=p.cycle,
+            every=p.cycle,
             inertia=p.inertia,
             tolerances=p.tolerances,
         )

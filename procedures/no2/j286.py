@@ -28,7 +28,7 @@ class J286Parameters(ClutchParameters):
 
 def _sections(p: J286Parameters) -> Iterator[Step]:
     held = {"pressure": p.pressure, "fluid": p.fluid}
-    engage = Engage(speed=p.speed, cycle=p.cycle, **held, tolerances=p.tolerances)
+    engage = Engage(speed=p.speed, every=p.cycle, **held, tolerances=p.tolerances)
     yield Section("dynamic", Repeat(p.engagements, engage))
     if p.breakaway == "yes":
         yield Section("breakaway", Breakaway(speed=p.breakaway_speed, **held, tolerances=p.tolerances))

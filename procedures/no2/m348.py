@@ -27,7 +27,7 @@ class M348Parameters(ClutchParameters):
 
 def schedule(p: M348Parameters) -> Sequence[Step]:
     held = {"lining_pressure": p.lining_pressure, "fluid": p.fluid}
-    engage = Engage(speed=p.speed, cycle=p.cycle, inertia=p.inertia, **held, tolerances=p.tolerances)
+    engage = Engage(speed=p.speed, every=p.cycle, inertia=p.inertia, **held, tolerances=p.tolerances)
     static = Breakaway(speed=p.static_speed, on=p.static_time, **held, tolerances=p.tolerances)
     blocks, rest = divmod(p.engagements, p.static_every)
     steps: list[Step] = [Repeat(blocks, Repeat(p.static_every, engage), static)] if blocks else []

@@ -167,7 +167,7 @@ def _into_low_gear(rig: Rig) -> Cycles:
 class Engage(_ClutchStep):
     """A dynamic engagement: spin the flywheel up, cut the motor off, and let the clutch stop it.
 
-    `cycle` is the time from this engagement to the next. `inertia` is the flywheel that the test calls
+    `every` is the time from this engagement to the next. `inertia` is the flywheel that the test calls
     for: a machine whose setup has another is refused.
     """
 
@@ -178,12 +178,12 @@ class Engage(_ClutchStep):
         pressure: Amount | None = None,
         lining_pressure: Amount | None = None,
         fluid: Amount | None = None,
-        cycle: Amount | None = None,
+        every: Amount | None = None,
         inertia: Amount | None = None,
         tolerances: Tolerances = CLUTCH_TOLERANCES,
     ) -> None:
         figures = {
-            "cycle_s": optional_si(cycle, TIME, "cycle"),
+            "cycle_s": optional_si(every, TIME, "every"),
             "inertia_kgm2": optional_si(inertia, INERTIA, "inertia"),
         }
         freeze(

@@ -23,6 +23,12 @@ def test_the_guides_example_runs_and_is_audited_without_its_script(tmp_path):
     document = call("analyze", out, "--json").json
     assert (document["procedure"], document["conformance"]) == ("load_steps.py", "conforming")
     assert document["results"]["normal_force_N"] == pytest.approx(500 * 1.75 / 3, rel=0.03)
+    (mass,) = document["results"]["measurements"]
+    assert (mass["name"], mass["unit"], mass["values"]) == (
+        "mass_final",
+        "kg",
+        [pytest.approx(0.00785, abs=1e-4)],
+    )
     steps = " ".join(text_of(row.text, UnitSystem.US) for row in evaluate(out).plan.outline())
     assert "load 112.4 lbf" in steps
     assert re.search(r"Mass final +7\.8\d\d g +simulator", call("analyze", out, "--details").out)
