@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from procedures.evaluation import evaluate
+from tests import clutch_logs, dyno_logs
 from tests.chase_logs import saved
 from tests.commands import call
 from tests.sheets import written
@@ -110,3 +111,35 @@ def test_each_stop_has_its_own_guard_band(tmp_path):
     done = call("analyze", source, "--setup", setup, "--spec", spec, "--json")
     line = done.json["specification"]["lines"][1]
     assert (done.status, line["values"], line["failed"]) == (1, 2, 1)
+
+
+# The budgets find force, speed and section by the keys of each procedure's results. These hold those keys.
+def test_each_table_of_a_clutch_has_its_uncertainty(tmp_path):
+    stops = [
+        clutch_logs.Stop(rpm, dynamic=mu, static=mu) for rpm, mu in [(1500, 0.15)] * 4 + [(3000, 0.1)] * 4
+    ]
+    slip = clutch_logs.stepped_slip([100], lambda speed: 0.12 + 0 * speed)
+    pieces = [*(stop.rows() for stop in stops), clutch_logs.breakaway(), slip]
+    log, setup = clutch_logs.write_log(tmp_path, clutch_logs.joined(pieces, every=30), more=TABLE)
+    uncertainty = evaluate(log, None, setup).uncertainty
+    keys = "engagements.midpoint_mu", "breakaways.breakaway_mu", "slips.mean_mu", "levels.midpoint_mu"
+    assert all((uncertainty.rows[key] > 0).all() for key in keys)
+    terms = {term.name: term.effect for term in uncertainty.budgets["mean_midpoint_mu"].terms}
+    assert terms["scatter"] < 1e-4  # the step from one speed to the other is none
+
+
+@pytest.mark.parametrize(("procedure", "table"), [("r90", "applications"), ("j2522", "stops")])
+def test_each_application_of_a_standard_has_its_uncertainty(tmp_path, procedure, table):
+    log = dyno_logs.Log(rate=20)
+    for label, mu in ("Green", 0.3), ("Burnish", 0.45):
+        log.label = label
+        for _ in range(5):
+            if procedure == "r90":
+                log.idle(10, 69, 50).drag(5, 25, mu)
+            else:
+                log.stop(80, 30, 30, mu, 100, pause=6)
+    evaluation = evaluate(*dyno_logs.write(tmp_path, log.idle(4).table(0.001, True), procedure, extra=TABLE))
+    found = evaluation.uncertainty.rows[f"{table}.mean_mu"]
+    assert len(found) == 10 and (found > 0).all()
+    if procedure == "j2522":
+        assert found.max() < 0.01  # the step from one section to the next is no scatter

@@ -142,6 +142,13 @@ def test_a_shortened_ak_master_departs_only_by_its_modifications(tmp_path):
     assert [stop["initial_temperature_degC"] for stop in fade] == pytest.approx([100, 384, 550], abs=2)
 
 
+def test_a_run_whose_verdict_is_fail_exits_with_1(tmp_path):
+    settings = ["cycles=2", "applications=1", "registered_mu=0.2"]
+    options = ["--rig", "sim:dyno", "--speed", "max", "--yes", "--out", tmp_path / "run"]
+    done = call("run", "r90", *options, *(f"--set={setting}" for setting in settings))
+    assert (done.status, "FAIL" in done.out) == (1, True)
+
+
 def test_r90_warms_a_brake_that_a_light_cycle_left_cold(tmp_path):
     settings = {"pressure": "8 bar", "cycles": 3, "applications": 2, "registered_mu": 0.3}
     evaluation = run(tmp_path, settings, "r90", mu=0.4)
