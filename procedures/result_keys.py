@@ -159,5 +159,7 @@ def _is_numeric(value: object) -> bool:
 
 def key_among(path: str, known: Sequence[str], place: str) -> ResultKey:
     if path not in known:
-        raise InputError(f'{place}: there is no numeric result "{path}". {suggestion(path, known)}')
+        main = [key for key in known if "." not in key and path in key]
+        offer = suggestion(path, main or known)
+        raise InputError(f'{place}: there is no numeric result "{path}". {offer} analyze --json shows all.')
     return ResultKey(path)

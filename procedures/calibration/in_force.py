@@ -75,7 +75,7 @@ def in_force(rig: Rig, on: date | None = None) -> InForce:
                     f"The calibration of {name} ({found['sensor']}) {tense} on {found['due_on']}."
                 )
         entries.append(entry)
-    if uncalibrated:
+    if uncalibrated and (stored or not rig.simulated):  # a model has no sensors
         warnings.append(f"No calibration is in force for: {', '.join(uncalibrated)}.")
     return InForce(entries, warnings)
 

@@ -124,9 +124,9 @@ def _problems(outcome: Outcome) -> Iterator[str]:
 
 def _repeats(outcomes: Sequence[Outcome]) -> Iterator[str]:
     repeated = set()
-    for (_, one), (number, other) in combinations(enumerate(outcomes), 2):
-        if number not in repeated and (why := why_the_same(one, other)):
-            repeated.add(number)
+    for one, other in combinations(outcomes, 2):
+        if other.path not in repeated and (why := why_the_same(one, other)):
+            repeated.add(other.path)
             yield f"{one.path} and {other.path} are the same test: {why}. J998 needs five different tests."
 
 

@@ -123,7 +123,7 @@ def trend(
     if not controls:
         raise InputError(
             f"A control chart needs a result of at least {FEWEST_TESTS} different tests that are complete "
-            f"and kept their schedule. Of the {len(outcomes)} given, {len(usable)} are such."
+            f"and kept their schedule. Usable: {len(usable)} of the {len(outcomes)} given."
         )
     order = "The tests are in the order of their dates." if dated else "The tests are in the order given."
     return Review(

@@ -92,7 +92,9 @@ def read_answer(prompt: Prompt, text: str) -> list[float]:
             f"Give {prompt.count} {'values' if prompt.count > 1 else 'value'}, not {len(typed)}."
         )
     unit = split_quantity(typed[-1])[1]
-    values = [parse(part if split_quantity(part)[1] else f"{part} {unit}", prompt.kind) for part in typed]
+    values = [
+        parse(part if split_quantity(part)[1] else f"{part} {unit}".strip(), prompt.kind) for part in typed
+    ]
     if prompt.kind in (LENGTH, MASS) and min(values) < 0 and not prompt.name.startswith("indicator"):
         raise InputError(f"A {prompt.kind.name} cannot be negative.")
     return values

@@ -110,9 +110,8 @@ def _in_a_brake(source: Source, brake: Brake) -> tuple[Signals, Floats, Floats, 
 
 def _sliding(source: Source, radius: float | None) -> tuple[Signals, Floats, Floats, Floats]:
     data = load_sliding(source, Role.TEMPERATURE, Role.SLIDING_SPEED, *([Role.SPEED] if radius else []))
-    source.require(
-        data, Role.TIME, Role.NORMAL_FORCE, Role.FRICTION_FORCE, purpose="mu with no [brake] in the setup"
-    )
+    source.require(data, Role.TIME, purpose="this analysis")
+    source.require(data, Role.NORMAL_FORCE, Role.FRICTION_FORCE, purpose="mu with no [brake] in the setup")
     signals = without_gaps(data, (Role.NORMAL_FORCE, Role.FRICTION_FORCE)).signals
     return (
         signals,
