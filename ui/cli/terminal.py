@@ -5,7 +5,8 @@ import sys
 from collections.abc import Sequence
 
 from rich import box
-from rich.console import Console
+from rich.cells import cell_len
+from rich.console import Console, JustifyMethod
 from rich.table import Table as RichTable
 from rich.text import Text
 
@@ -15,6 +16,7 @@ from labstore.kinds import UnitSystem
 
 _LONG_TABLE = 200  # rows. Rich takes about a millisecond to fit each one to the screen
 _UNBROKEN = 24  # characters, so that a run's id stays on one line and can be copied
+_GAP = 3  # characters between two columns
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -63,17 +65,33 @@ def print_exhibit(exhibit: Exhibit, system: UnitSystem) -> None:
 
 
 def _print_fitted(table: Table, system: UnitSystem) -> None:
-    fitted, rows = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False), table.texts(system)
-    for place, column in enumerate(table.columns):
-        heading = plain(column.heading(system))
-        # Only the first column, which names its row: more might push the last ones off the screen.
-        is_name = not place and all(len(row[0]) <= _UNBROKEN and " " not in row[0] for row in rows)
-        fitted.add_column(
-            heading, justify="right" if column.kind else "left", overflow="fold", no_wrap=is_name
-        )
+    headings, rows = [column.heading(system) for column in table.columns], table.texts(system)
+    room = console().width - _GAP * (len(headings) - 1)
+    widths = _widths(list(zip(headings, *rows, strict=True)), room)
+    if widths is None:  # too wide for the screen, so each row becomes a paragraph
+        for row in rows:
+            print_facts([Fact(*pair) for pair in zip(headings, row, strict=True) if pair[1]], system)
+            say("")
+        return
+    fitted = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for column, heading, width in zip(table.columns, headings, widths, strict=True):
+        justify: JustifyMethod = "right" if column.kind else "left"
+        fitted.add_column(plain(heading), justify=justify, overflow="fold", width=width)
     for row in rows:
         fitted.add_row(*map(plain, row))
     _show(fitted)
+
+
+def _widths(columns: Sequence[Sequence[str]], room: int) -> list[int] | None:
+    """The widest columns give way first, and none so far that a word or a number is cut in two."""
+    widths = [max(map(cell_len, "\n".join(cells).split("\n"))) for cells in columns]
+    least = [min(max(map(cell_len, " ".join(cells).split()), default=0), _UNBROKEN) for cells in columns]
+    if sum(least) > room:
+        return None
+    for _ in range(sum(widths) - room):
+        yielding = [place for place, width in enumerate(widths) if width > least[place]]
+        widths[max(yielding, key=widths.__getitem__)] -= 1
+    return widths
 
 
 def _print_long(table: Table, system: UnitSystem) -> None:

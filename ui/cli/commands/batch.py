@@ -20,7 +20,7 @@ def batch(
     units: options.Units = None,
     json: options.Json = False,
 ) -> None:
-    """Evaluate a whole archive on all cores: by default, the lab's recordings."""
+    """Evaluate a whole archive on all cores: by default, the lab's folder of recordings."""
     from labstore.home import recordings_folder
     from procedures.archive.batch import evaluate_archive
     from procedures.archive.jobs import Job, jobs_for
