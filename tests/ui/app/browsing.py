@@ -66,12 +66,17 @@ class Tab:
 
     def settle(self):
         self.page.wait_for_timeout(250)
+        self._wait_for_the_script()
+
+    def _wait_for_the_script(self):
         expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
 
     def button(self, name):
         return self.page.get_by_role("button", name=name).first
 
     def click(self, name):
+        expect(self.button(name)).to_be_visible()
+        self._wait_for_the_script()  # a click on a page that is still being replaced can be lost
         self.button(name).click()
 
     def switch_to(self, name):
