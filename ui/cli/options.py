@@ -9,7 +9,7 @@ import typer
 from labstore.errors import InputError
 from labstore.kinds import UnitSystem
 
-FAILED_VERDICT, BAD_INPUT, RUN_NOT_COMPLETE = 1, 2, 3
+FAILED_VERDICT, BAD_INPUT, RUN_NOT_COMPLETE, INTERRUPTED = 1, 2, 3, 130
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 Sources = Annotated[

@@ -5,6 +5,8 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
+from ui.cli.options import INTERRUPTED
+
 TOPICS = {
     "Start here": ("demo", "ui"),
     "Run a test": ("check", "run", "status", "answer", "pause", "resume", "stop", "replay"),
@@ -20,6 +22,8 @@ class Overview(TyperGroup):
     def invoke(self, ctx: Any) -> Any:
         try:
             return super().invoke(ctx)
+        except typer.Abort as error:  # Ctrl-C at a question, which Typer would give a failed verdict's status
+            raise typer.Exit(INTERRUPTED) from error
         except typer.BadParameter as error:  # one that is missing has no message, and gets its help
             error.message = error.message.removeprefix("Value error, ") or getattr(error.param, "help", "")
             raise

@@ -85,6 +85,7 @@ def print_report(prepared: "PreparedReport", issued: "Issued", json: bool, *, de
 
     subject = prepared.content.subject
     system = prepared.lab.units
+    warn(filter(None, [prepared.imprint.changed]))
     if json:
         document = as_document(subject) if isinstance(subject, Evaluation) else subject.document()
         print_json({**document, "report": issued.as_json()})
