@@ -98,6 +98,7 @@ def _roles_named(name: str) -> tuple[Role, ...]:
     if roles := _BY_UNIT.get(_key(name)):
         return roles
     name = re.sub(r" - \w+ sample rate$", "", name)  # as catman names its clocks
+    name = re.sub(r"^\d{3} <(.+)>$", r"\1", name)  # and BenchLink its channels
     role = _ROLES.get(_key(name)) or _ROLES.get(_key(_QUALIFIER.sub("", name)))
     return (role,) if role else ()
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from labstore.errors import InputError
 from labstore.files import sha256_of, sync_folder
 from labstore.home import recordings_folder
+from labstore.importers import limits
 from labstore.importers.held import Imported, imported_in, with_imported
 from labstore.opening import SetupGiven, locate, open_recording, setup_tables, stored_setup_warnings
 from labstore.recording.format import Manifest, new_run_id
@@ -32,6 +33,7 @@ def import_file(name: str | Path, setup: SetupGiven = None, out: Path | None = N
     path, tables = locate(name), setup_tables(setup)
     if path.is_dir():
         raise InputError(f"{path}: this is a folder. Name a data file.")
+    limits.check_size(path, path.stat().st_size, limits.FILE_BYTES, "the file takes")  # hashing takes long
     sha256 = sha256_of(path)
     held = open_recording(path, tables)
     if not held.manifest.streams:

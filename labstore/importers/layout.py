@@ -153,6 +153,8 @@ def headings_in(grid: Grid, gap: range, shape: Shape, *, spaced: bool = False) -
     groups = rows[place - 1] if place and place - 1 not in units else []
     if sum(map(bool, groups)) < 2:  # a title of the whole table
         groups = []
+    if all(groups) and len(groups) < len(texts):  # a line of settings
+        groups = []
     return read_headings(texts, *(_padded(row, len(texts))[: len(texts)] for row in (unit_row, groups)))
 
 

@@ -74,5 +74,6 @@ def _unexplained(
         return back  # the newest row comes first
     starts_again = is_marked & (is_early | (now - time[0] < before - now))
     if (~is_marked).sum() > 1:  # once may be two tests in one file; often, it is a trigger's work
-        starts_again |= is_early & (after <= before)  # unlike a stray row of zeros
+        had_run = (time[0] <= before) & (after <= before)  # unlike falling time, or a stray row of zeros
+        starts_again |= is_early & had_run
     return back.compress(~starts_again)

@@ -76,7 +76,7 @@ def old_log(tmp_path):
 def test_an_import_keeps_the_original_under_its_seal(old_log):
     path, *options = old_log
     before, done = result(path, *options), call("import", path, *options, "--json").json
-    folder, digest = Path(done["path"]), hashlib.sha256(OLD_LOG.encode()).hexdigest()
+    folder, digest = Path(done["recording"]), hashlib.sha256(OLD_LOG.encode()).hexdigest()
     path.unlink()
     assert result(done["run_id"]) == before
     assert (before["origin"], "sign was reversed" in before["warnings"][0]) == ("imported", True)

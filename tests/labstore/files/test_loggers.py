@@ -9,8 +9,9 @@ from nptdms import ChannelObject, TdmsWriter
 from openpyxl import Workbook
 
 from labstore.errors import InputError
-from labstore.importers import text
-from tests.file_samples import loaded, sections, values
+from labstore.importers import importing, limits, text
+from labstore.importers.preview import preview
+from tests.file_samples import loaded, sections, values, written
 
 
 def log(times, heading="Time [s]"):
@@ -21,6 +22,7 @@ def log(times, heading="Time [s]"):
     "content",
     [
         pytest.param(log([4, 3, 2, 1]), id="newest first"),
+        pytest.param(log([9, 8, 7, 5, 6, 4, 3]), id="newest first, but for one"),
         pytest.param(log([4, 4, 3, 3, 2, 2, 1, 1, 0, 0]), id="newest first, rounded"),
         pytest.param("Cycle,Time [s]\n4,40\n3,30\n2,20\n1,10\n", id="newest first, counted"),
         pytest.param(log([0, 1, 2, 0, 3, 4, 0, 5]), id="stray zeros"),
@@ -86,6 +88,19 @@ def test_headings_far_above_the_data_with_a_named_clock(read):
     settings = "-\tFilter: off\n" * 40
     data = read(f"Time  1 - default sample rate\tLoad\ns\tN\n{settings}\n0\t+  5,5\n0,5\t+ 10,5\n")
     assert values(data, "time", "normal_force") == [[0, 0.5], [5.5, 10.5]]
+
+
+def test_a_scanners_channels_below_its_settings(tmp_path):
+    content = "Start Action:,Immediately\nScan,Time,101 <Load> (N)\n1,9:00:00:000,5\n2,9:00:00:500,6\n"
+    columns = preview(written(tmp_path, content)).columns
+    assert [(c.role, c.group) for c in columns] == [(None, None), ("time", None), ("normal_force", None)]
+
+
+def test_import_refuses_a_file_past_the_limit_before_hashing_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "FILE_BYTES", 5)
+    monkeypatch.delattr(importing, "sha256_of")
+    with pytest.raises(InputError, match="the limit is"):
+        importing.import_file(written(tmp_path, log([0, 1])))
 
 
 def test_units_that_change_without_their_headings_are_not_missed(read):

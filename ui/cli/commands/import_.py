@@ -29,7 +29,7 @@ def import_(
         print_json(
             {
                 "run_id": done.manifest.id,
-                "path": str(done.folder),
+                "recording": str(done.folder),
                 "origin": done.manifest.origin,
                 "original_file": done.original.file,
                 "original_sha256": done.original.sha256,
