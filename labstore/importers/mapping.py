@@ -86,13 +86,12 @@ class ColumnMap:
             f"{self.file.path}, {found.table.place_of(row)}: column {found.column.title} {cause}"
         )
 
-    def mend(self, role: Role, column: RawColumn, unit: str | None = None) -> str:
+    def mend(self, role: Role, column: RawColumn, unit: str = "?") -> str:
+        """It offers no likely unit, as people paste the line without reading it."""
         which = (
             json.dumps(column.heading.text, ensure_ascii=False) if column.heading.text else column.position
         )
-        return (
-            f'in the setup file: {role} = {{ column = {which}, unit = "{unit or role.kind.si.unit or "-"}" }}'
-        )
+        return f'in the setup file: {role} = {{ column = {which}, unit = "{unit}" }}'
 
     def may_be_untimed(self, table: RawTable) -> bool:
         """LabVIEW gives samples that came with no timing an interval of 1 s."""

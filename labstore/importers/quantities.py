@@ -94,8 +94,10 @@ def _unit(columns: ColumnMap, role: Role, found: Found, in_cells: str | None) ->
         )
     if (unit := in_cells or stated) is None and role is not Role.MU:
         is_date = role is Role.TIME and re.fullmatch(_DATE_NUMBER, column.cells.text(0))
-        mend = columns.mend(role, column, "d" if is_date else None)
-        raise InputError(f"{path}: column {column.title} has no unit. Add one {mend}")
+        mend = columns.mend(role, column, "d" if is_date else "?")
+        raise InputError(
+            f"{path}: column {column.title} has no unit. Add the one that it was logged in, {mend}"
+        )
     return unit or "-"
 
 

@@ -52,7 +52,7 @@ def test_a_heading_gives_its_role_and_unit(column, heading, value, role, si):
 @pytest.mark.parametrize(
     ("heading", "value", "complaint"),
     [
-        ("Load", "1", "has no unit"),
+        ("Load", "1", r'has no unit.*unit = "\?"'),
         ("Load [V]", "1", '"V" is not a unit of force'),
         ("Temp [C]", "212 F", "is in C, but has cells in F"),
         ("Speed [km/h]", "36", "rolling_radius"),
