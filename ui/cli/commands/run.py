@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from procedures.running.request import PreparedRun
     from procedures.running.runner import Outcome, Runner
 
+_SIGNALS = {"SIGINT": "Ctrl-C (SIGINT)", "SIGHUP": "the closing of its terminal (SIGHUP)"}
+
 
 def run(
     procedure: options.ProcedureArgument,
@@ -103,7 +105,7 @@ def _conduct(
     from ui.cli.prompts import TerminalDesk
     from ui.cli.signals import ignore_suspension, on_ending_signals
 
-    on_ending_signals(lambda name: runner.abort(f"It was stopped by {name}."))
+    on_ending_signals(lambda name: runner.abort(f"It was stopped by {_SIGNALS.get(name, name)}."))
     if not prepared.rig.free_running:
         ignore_suspension()
     keep_threads_prompt()
