@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from labstore.units import Floats
 
+_SLOWEST_LOGGING = 15.0  # s between samples
+
 
 @dataclass(frozen=True)
 class Pulse:
@@ -18,6 +20,7 @@ class Pulse:
     start: float
     end: float
     level: float
+    interval: float  # s between its samples
 
     @property
     def duration(self) -> float:
@@ -72,9 +75,8 @@ def find_pulses(
     A stretch also ends before each row in `cuts`, and where the samples stop for a while, as they do in a
     log that is written only under load.
     """
-    interval = sample_interval(time)
-    longest_step = max(5 * interval, 3.0)
-    breaks = np.union1d(np.flatnonzero(np.diff(time) > longest_step) + 1, [] if cuts is None else cuts)
+    usual = sample_interval(time)
+    breaks = np.union1d(_holes(time, max(5 * usual, 3.0)), [] if cuts is None else cuts)
     pulses = []
     for run in runs_of(load > threshold):
         inner = breaks[np.searchsorted(breaks, run.start, "right") : np.searchsorted(breaks, run.stop)]
@@ -82,10 +84,24 @@ def find_pulses(
             level = float(np.median(load[start:stop]))
             high = start + np.flatnonzero(load[start:stop] >= level / 2)
             first, last = int(high[0]), int(high[-1])
+            own = float(time[last] - time[first]) / max(last - first, 1)
+            interval = own if own > 1.5 * usual else usual  # a long drag may be logged more slowly
             begin, end = float(time[first]) - interval / 2, float(time[last]) + interval / 2
             if end - begin >= shortest:
-                pulses.append(Pulse(slice(first, last + 1), begin, end, level))
+                pulses.append(Pulse(slice(first, last + 1), begin, end, level, interval))
     return pulses
+
+
+def _holes(time: Floats, longest_step: float) -> NDArray[np.intp]:
+    """The rows after a long step, unless the step beside it is alike, as where the logging is merely slow.
+
+    >>> _holes(np.array([0.0, 1, 2, 12, 22, 32, 33, 43, 44]), 3).tolist()
+    [7]
+    """
+    steps = np.pad(np.diff(time), 1)
+    rows = np.flatnonzero(steps > longest_step)
+    unlike = np.minimum(np.abs(steps[rows - 1] - steps[rows]), np.abs(steps[rows + 1] - steps[rows]))
+    return rows[(unlike > 0.1 * steps[rows]) | (steps[rows] > _SLOWEST_LOGGING)]
 
 
 def between(time: Floats, start: float, end: float) -> slice:
@@ -95,11 +111,13 @@ def between(time: Floats, start: float, end: float) -> slice:
 
 def steady_rows(time: Floats, load: Floats, pulse: Pulse, settling: float) -> slice:
     """A pulse without its first `settling` seconds and without the rows in which the load is let off."""
-    last_seconds = between(time, max(pulse.end - 3.0, pulse.start), pulse.end)
-    tail, stop = load[last_seconds], pulse.rows.stop
-    if len(tail) and len(held := np.flatnonzero(tail >= 0.97 * np.median(tail))):
-        stop = min(last_seconds.start + int(held[-1]) + 1, stop)
-    start = int(np.searchsorted(time, pulse.start + settling))
+    first, stop = pulse.rows.start, pulse.rows.stop
+    late = max(min(int(np.searchsorted(time, pulse.end - 3.0)), stop - 3), first)
+    tail = load[late:stop]
+    if len(held := np.flatnonzero(tail >= 0.97 * np.median(tail))):
+        stop = late + int(held[-1]) + 1
+    # However slow the log, its first row under load may have caught the rise.
+    start = int(np.searchsorted(time, max(pulse.start + settling, time[first] + settling / 2)))
     return slice(min(start, stop - 1), stop)
 
 

@@ -50,7 +50,8 @@ def ran_its_course(log: Log, application: Application, wanted: Expected) -> bool
         log.peak_temperature(application) >= wanted.until_temperature - wanted.tolerances.temperature
     ):
         return True
-    return application.pulse.duration >= (wanted.shortest or 0.0) - wanted.tolerances.time - log.interval
+    pulse = application.pulse
+    return pulse.duration >= (wanted.shortest or 0.0) - wanted.tolerances.time - pulse.interval
 
 
 def rest_miss(log: Log, before: Application, after: Application, wanted: Expected) -> Iterator[Miss]:
@@ -83,7 +84,10 @@ def _arrival(time: Floats, in_tolerance: NDArray[np.bool_], window: float) -> in
 def _duration(log: Log, application: Application, wanted: Expected) -> Iterator[Miss]:
     pulse = application.pulse
     lasted, exact = Quantity(pulse.duration, TIME), wanted.shortest == wanted.longest
-    if wanted.longest is not None and pulse.duration > wanted.longest + wanted.tolerances.time + log.interval:
+    if (
+        wanted.longest is not None
+        and pulse.duration > wanted.longest + wanted.tolerances.time + pulse.interval
+    ):
         relation = "" if exact and wanted.until_temperature is None else "at most "
         yield Miss("duration", pulse.start, lasted, Quantity(wanted.longest, TIME), relation)
     elif not ran_its_course(log, application, wanted):

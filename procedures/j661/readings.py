@@ -103,7 +103,7 @@ class _Fade:
         in_time = log.signals.time[rows] <= deadline
         self._rows = rows[in_time] if in_time.any() else rows[:1]
         self._time, self._temperature = log.signals.time[self._rows], log.temperature[self._rows]
-        self.timed_out = self._time[-1] >= deadline - p.time_tolerance.value - 2 * log.interval
+        self.timed_out = self._time[-1] >= deadline - p.time_tolerance.value - 2 * self.whole.pulse.interval
         # The last moments, as the load is let off, may show the final point although they give no mu.
         ended_in_time = self.whole.pulse.end <= deadline
         self._peak = log.peak_temperature(self.whole)
@@ -144,7 +144,7 @@ class _Fade:
     def _at_crossing(self, row: int, target: float) -> tuple[float, float, float]:
         """Between the samples either side of the point, so that a slow log does not read it late."""
         below, above = self._temperature[max(row - 1, 0)], self._temperature[row]
-        is_hole = self._time[row] - self._time[max(row - 1, 0)] > self._window + 5 * self._log.interval
+        is_hole = self._time[row] - self._time[max(row - 1, 0)] > self._window + 5 * self.whole.pulse.interval
         if is_hole or not below < target <= above:
             return self._around(row)
         before, after = np.array(self._around(row - 1)), np.array(self._around(row))

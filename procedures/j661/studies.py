@@ -105,7 +105,7 @@ def _comparison(source: Source, log: Log, worn: Sequence[WearReading], area: flo
         (application.section, rows)
         for application in log.applications
         if application.section and application.section not in (*PREPARATION, *curing)
-        for rows in cut_up(application.steady, round(_PIECE / log.interval))
+        for rows in cut_up(application.steady, round(_PIECE / application.pulse.interval))
     ]
     return model_against_measurement(
         source,

@@ -288,3 +288,13 @@ def test_a_fade_point_in_a_hole_of_the_log_is_not_made_up(judge):
     )
     assert evaluation.conformance == "incomplete"
     assert evaluation.results["friction_code"] is None
+
+
+@pytest.mark.parametrize("labelled", [True, False])
+def test_the_long_drags_may_be_logged_more_slowly(judge, labelled):
+    table = log(schedule(second_peak=600, second_time=600), interval=0.25)
+    every = table["Section"].map({"burnish": 40, "reseat": 40, "second_fade": 16}).fillna(1)
+    slow = table[table.index % every == 0]
+    evaluation = judge(slow if labelled else slow.drop(columns="Section"))
+    assert evaluation.deviations == []
+    assert evaluation.results["hot_mu"] == pytest.approx(judge(table).results["hot_mu"], abs=3e-4)
