@@ -5,11 +5,14 @@ from typing import Any
 
 from analysis.models import brakes
 from analysis.models.calculator import calculation
+from labstore.errors import InputError
 from labstore.jsontext import strict
 
 
 def calculate(design: Mapping[str, Any]) -> dict[str, Any]:
     """What `frictionbench model --json` prints for a design file with these tables."""
+    if not isinstance(design, Mapping):
+        raise InputError("Give the design's tables as a dict. tomllib reads them from a design file.")
     return dict(strict(calculation.calculate(design).document))
 
 

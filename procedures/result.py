@@ -29,7 +29,7 @@ class Result:
 
 def evaluate(
     source: str | Path,
-    procedure: str | None = None,
+    procedure: str | Path | None = None,
     setup: SetupGiven = None,
     spec: str | Path | None = None,
 ) -> Result:
@@ -39,5 +39,6 @@ def evaluate(
     its tables as a dict. `spec` is a specification file to judge by. Bad input raises `labstore.InputError`.
     """
     specification = read_specification(Path(spec)) if spec else None
-    document: Any = as_document(evaluate_source(open_source(source, setup), procedure, specification))
+    name = str(procedure) if procedure else None
+    document: Any = as_document(evaluate_source(open_source(source, setup), name, specification))
     return Result(**{key.name: document.get(key.name) for key in fields(Result)})

@@ -1,7 +1,6 @@
 """Reading one dynamic engagement."""
 
 import math
-from itertools import pairwise
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -159,7 +158,7 @@ def _end_of_slip(application: Application, slow: int, lock_up: float) -> int:
     least, top = 0.85 * last[0], max(last)
     if last[-1] < 0.99 * top:
         before = application.torque[max(slow - 10, 0) : slow].tolist()
-        scatter = 3 * sum(abs(after - one) for one, after in pairwise(before)) / (len(before) - 1)
+        scatter = 3 * math.dist(before[1:], before[:-1]) / math.sqrt(len(before) - 1)  # from the RMS step
         if top - last[0] > scatter:  # it rose to a last peak, whose far side is no slip
             least = top - scatter
     while len(last) > 1 and last[-1] < least:

@@ -57,7 +57,7 @@ def figure_cell(outcome: Outcome, key: ResultKey) -> Cell:
 
 def tests_tables(tests: Mapping[int, Outcome], keys: Sequence[ResultKey], title: str) -> list[Table]:
     """Each test's standing with its first results, and the others in as many tables as fit a page."""
-    standing: dict[str, Callable[[Outcome], str]] = {"Data": _origin, "Audit": _conformance}
+    standing: dict[str, Callable[[Outcome], str]] = {"Data": _origin, "Conformance": _conformance}
     if any(outcome.verdict for outcome in tests.values()):
         standing["Verdict"] = lambda outcome: (outcome.verdict or "").upper()
     if any(outcome.readings for outcome in tests.values()):

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+import procedures
 from labstore.errors import InputError
 from labstore.exhibits import text_of
 from labstore.kinds import UnitSystem
@@ -116,3 +117,8 @@ def test_a_setup_file_cannot_make_a_script_run(tmp_path):
 
 def test_the_guide_prints_the_example_as_it_is():
     assert EXAMPLE.read_text("utf-8") in (EXAMPLE.parents[1] / "own-procedures.md").read_text("utf-8")
+
+
+def test_a_program_may_name_a_script_by_its_path(tmp_path):
+    (tmp_path / "log.csv").write_text("Time [s],COF\n0,0.2\n1,0.3\n", encoding="utf-8")
+    assert procedures.evaluate(tmp_path / "log.csv", EXAMPLE).procedure == EXAMPLE.name
