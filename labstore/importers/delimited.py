@@ -26,8 +26,8 @@ from labstore.importers.text import pieces
 from labstore.setupfile import FileOptions
 
 _THREADS = min(os.cpu_count() or 1, 4)
-_PIECES_AHEAD = 2 * _THREADS
-_FEWEST_HEAD_LINES = 500
+_PIECES_AHEAD = 4 * _THREADS
+_HEAD_LINES, _MOST_HEAD_BYTES = 1000, 2**22
 
 
 def read_delimited(path: Path, options: FileOptions, encoding: str) -> RawFile:
@@ -59,9 +59,11 @@ def read_delimited(path: Path, options: FileOptions, encoding: str) -> RawFile:
 def _opened(path: Path, options: FileOptions, encoding: str) -> tuple[bytes, Iterator[bytes], str]:
     """The first piece of the text, the others, and the separator that parts their cells."""
     parts = _skipping(pieces(path, encoding), options.skip_lines)
-    head = next(parts, b"")
-    if head.count(b"\n") < _FEWEST_HEAD_LINES:  # the lines are long, or the file has ended
-        head += next(parts, b"")
+    head = b""
+    for part in parts:
+        head += part
+        if head.count(b"\n") >= _HEAD_LINES or len(head) >= _MOST_HEAD_BYTES:
+            break
     if not head.strip():
         raise InputError(f"{path}: the file is empty. Export the log from the machine again.")
     if is_wrapped(head):

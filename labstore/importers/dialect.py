@@ -39,7 +39,11 @@ def separator_of(head: bytes) -> str:
     # In runs: every nth line might be the same line of each step's own header.
     period = len(lines) // 5 + 1
     text = b"\n".join(lines[:60] + [line for n, line in enumerate(lines[60:]) if n % period < 40])
-    scores = {separator: _rows_of_numbers(text, separator) for separator in SEPARATORS}
+    scores: dict[str, float] = {}
+    for separator in SEPARATORS:
+        scores[separator] = _rows_of_numbers(text, separator)
+        if scores[separator] >= 0.9 * text.count(b"\n") > 0:  # no later one can do much better
+            break
     first, *others = (separator for separator, score in scores.items() if score >= 0.6 * max(scores.values()))
     if not (others := [separator for separator in others if separator != " " and scores[separator]]):
         return first

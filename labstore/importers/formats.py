@@ -9,9 +9,10 @@ from labstore.importers import limits
 from labstore.importers.delimited import read_delimited
 from labstore.importers.lvm import SIGNATURE, read_lvm
 from labstore.importers.table import RawFile
-from labstore.importers.text import FIRST_PIECE_BYTES, encoding_of
+from labstore.importers.text import encoding_of
 from labstore.setupfile import Setup
 
+_HEAD_BYTES = 2**17
 _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password. Save it as .xlsx without one",
     b"\x1f\x8b": "a gzip archive. Unpack it",
@@ -27,7 +28,7 @@ def read_file(path: Path, setup: Setup) -> RawFile:
         raise InputError(f"{path}: not a file. Save the data to a file, and name that.")
     limits.check_size(path, path.stat().st_size, limits.FILE_BYTES, "the file takes")
     with path.open("rb") as file:
-        head = file.read(FIRST_PIECE_BYTES)
+        head = file.read(_HEAD_BYTES)
     for signature, what in _NOT_READ.items():
         if head.startswith(signature):
             raise InputError(f"{path}: this is {what}.")

@@ -109,12 +109,21 @@ def find_start(grid: Grid, *, spaced: bool = False) -> Start | None:
     sound = cells[:, 0] < Content.TEXT
     if not start.headings:
         sound &= 2 * (cells == Content.NUMBER).sum(axis=1) > len(shape.numeric)
+    elif _numbers_the_columns(grid, data[start.rows_above :]):
+        sound[0] = False
     skipped = int(sound.argmax())
     row = int(data[start.rows_above + skipped])
     while row and not skipped and uses[row - 1] in (Use.SHORT, Use.LONG) and start.headings:
         row -= 1  # so that they are counted
     passed_over = grid.lines[data[start.rows_above : start.rows_above + skipped]].tolist()
     return Start(shape, start.headings, row, start.rows_above, passed_over)
+
+
+def _numbers_the_columns(grid: Grid, rows: Integers) -> bool:
+    """Whether the first of the rows only counts the columns, as in "1, 2, 3, 4"."""
+    first = [cell for cell in grid.row(rows[0]) if cell]
+    counts = [[str(number + start) for number in range(len(first))] for start in (0, 1)]
+    return len(rows) > 1 and len(first) > 3 and first in counts
 
 
 def akin(one: Sequence[Heading], other: Sequence[Heading]) -> bool:

@@ -13,7 +13,7 @@ from labstore.importers.numbers import as_plain_numbers
 from labstore.importers.table import Cells, Texts, matching
 from labstore.roles import Role
 
-_TEXT = pa.dictionary(pa.int32(), pa.string())
+_TEXT = pa.string()
 
 
 class RegularRows:
@@ -31,7 +31,6 @@ class RegularRows:
         self._conversion = ConvertOptions(
             column_types=types,
             null_values=[""],
-            strings_can_be_null=True,
             decimal_point=decimal or ".",
             check_utf8=False,
         )
@@ -40,16 +39,17 @@ class RegularRows:
         """None unless every line is a row of the table. Several threads may call it at once."""
         if b"\0" in text or (table := self._parsed(text)) is None:
             return None
-        key = table.column(self._key)
-        needed = table.columns if self.separator == " " else [key]  # two spaces would shift the columns
-        if key.num_chunks != 1 or any(column.null_count for column in needed):
-            return None
-        if key.type == _TEXT and not matching(key.chunk(0).dictionary, r" *[-+]?[.,]?\d.*").all():
+        if table.column(0).num_chunks != 1:
             return None
         columns = [_cells(column.chunk(0)) for column in table.columns]
-        return (
-            None if any(matching(cells.words, SUMMARY).any() for cells in columns[: self._key]) else columns
-        )
+        key = columns[self._key]
+        needed = columns if self.separator == " " else [key]  # two spaces would shift the columns
+        if not all(cells.filled.all() for cells in needed):
+            return None
+        if len(key.words) and not matching(key.words, r"[-+]?[.,]?\d.*").all():
+            return None
+        is_summary = any(len(c.words) and matching(c.words, SUMMARY).any() for c in columns[: self._key])
+        return None if is_summary else columns
 
     def _parsed(self, text: bytes) -> pa.Table | None:
         has_quotes = b'"' in text
@@ -72,6 +72,19 @@ def _type_of(cells: Cells, decimal: str | None) -> pa.DataType:
 
 
 def _cells(column: Texts) -> Cells:
-    if column.type == _TEXT:
-        return Cells.of_texts(column)
-    return Cells(np.asarray(column.to_numpy(zero_copy_only=False), dtype=np.float64))
+    if column.type != _TEXT:
+        return Cells(np.asarray(column.to_numpy(zero_copy_only=False), dtype=np.float64))
+    if _is_one_word(column):  # as a section's label mostly is. Looking each cell up takes ten times as long
+        return Cells.of_texts(column[:1]).repeated(len(column))
+    return Cells.of_texts(column)
+
+
+def _is_one_word(texts: Texts) -> bool:
+    _, offsets, letters = texts.buffers()
+    first, lengths = (
+        texts[0].as_buffer().to_pybytes(),
+        np.diff(np.frombuffer(offsets, np.int32, len(texts) + 1)),
+    )
+    return bool((lengths == len(first)).all()) and letters[: lengths.sum()].equals(
+        pa.py_buffer(first * len(texts))
+    )

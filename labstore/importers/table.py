@@ -71,7 +71,15 @@ class Cells:
         """For each cell, what `per_word` holds for its word."""
         if self.codes is None:
             return np.full(len(self), otherwise, dtype=per_word.dtype)
-        return np.append(per_word, np.array(otherwise, dtype=per_word.dtype)).take(self.codes)
+        choices = np.append(per_word, np.array(otherwise, dtype=per_word.dtype))
+        return (
+            choices.take(self.codes) if self.codes.strides[0] else choices[self.codes[:1]].repeat(len(self))
+        )
+
+    def repeated(self, rows: int) -> "Cells":
+        """One cell as a whole column, which takes no more memory."""
+        codes = None if self.codes is None else np.broadcast_to(self.codes, rows)
+        return Cells(np.broadcast_to(self.numbers, rows), codes, self.words)
 
     def text(self, row: int) -> str:
         if self.codes is not None and self.codes[row] >= 0:

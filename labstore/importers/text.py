@@ -1,6 +1,7 @@
 """Text files in any encoding and with any line ends, as pieces of UTF-8 that hold whole lines."""
 
 import codecs
+import os
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -12,8 +13,8 @@ from labstore.errors import InputError
 from labstore.importers import limits
 from labstore.importers.headings import plain
 
-FIRST_PIECE_BYTES = 2**17  # small, as its every cell is looked at to find the table
-PIECE_BYTES = 2**22
+FIRST_PIECE_BYTES = 2**16  # small, as its every cell is looked at to find the table; the next ones grow
+PIECE_BYTES = 2**21
 _TAIL_BYTES = 2**13
 
 _MARKS = {
@@ -70,18 +71,22 @@ def _blocks(file: BinaryIO, encoding: str) -> Iterator[bytes]:
     decoder = codecs.getincrementaldecoder(encoding)(_STRAY_BYTES if encoding == "utf-8" else "replace")
     is_wide = len("\n\n".encode(encoding)) > 2
     size, after_return = FIRST_PIECE_BYTES, False
-    while block := file.read(size if is_wide else _up_to_a_cut(file, size)):
+    while block := file.read(_block_size(file, size, is_wide)):
         if is_wide or not block.isascii() or decoder.getstate()[0]:
             block = decoder.decode(block).replace("\ufeff", "").encode(errors="replace")
         if after_return:
             block = block.removeprefix(b"\n")
-        size, after_return = PIECE_BYTES, block.endswith(b"\r")
+        size, after_return = min(2 * size, PIECE_BYTES), block.endswith(b"\r")
         yield block.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if _has_lone_return(block) else block
 
 
-def _up_to_a_cut(file: BinaryIO, size: int) -> int:
-    """A block that ends where a piece would is handed on as it is, which spares copying it twice."""
+def _block_size(file: BinaryIO, size: int, is_wide: bool) -> int:
+    """About `size`. A block that ends where a piece would is handed on as it is, without being copied."""
     place, tail = file.tell(), min(size, _TAIL_BYTES)
+    if os.fstat(file.fileno()).st_size < place + size + tail:
+        return size + tail  # all the rest, since a cut last line shows only beside those above it
+    if is_wide:
+        return size
     file.seek(place + size - tail)
     cut = _cut(file.read(tail))
     file.seek(place)

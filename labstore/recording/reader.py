@@ -211,4 +211,7 @@ def _read_manifest(folder: Path) -> Manifest:
             )
         with suppress(ValidationError):
             return Manifest.model_validate(document)
-    raise InputError(f"{folder}: not a recording, as it has no readable {MANIFEST}. Name a run's own folder.")
+    raise InputError(
+        f"{folder}: not a recording, as it has no readable {MANIFEST}. "
+        "Name a run's own folder, or a data file."
+    )

@@ -206,3 +206,9 @@ def test_a_data_frames_unnamed_index_of_times(tmp_path):
     index = pd.to_datetime(["2024-03-14 10:00:00", "2024-03-14 10:00:02"])
     pd.DataFrame({"mu": [0.4, 0.4]}, index).to_parquet(path := tmp_path / "log.parquet")
     assert values(loaded(path), "time") == [0, 2]
+
+
+def test_a_row_that_numbers_the_channels_is_no_sample(read):
+    data = read("Time [s],Load [N],Torque [Nm],Temp [C]\n1,2,3,4\n5,50,7.5,20\n6,51,7.5,21\n")
+    assert values(data, "normal_force") == [50, 51]
+    assert data.warnings == ["Left out as text with a number: line 2."]
