@@ -15,7 +15,7 @@ from benchmarks.harness import FRICTIONBENCH, Figure, cost_of, in_turns
 from labstore.importers.formats import read_file
 from labstore.setupfile import Setup
 
-ROUNDS = 11
+ROUNDS = 41  # the two are close, and a round is short
 _BYTES, _LARGE_BYTES = 10**8, 2 * 10**9
 _MEMORY_NEEDED = 10**10
 

@@ -25,8 +25,8 @@ from labstore.importers.table import Cells, RawFile
 from labstore.importers.text import pieces
 from labstore.setupfile import FileOptions
 
-_THREADS = min(os.cpu_count() or 1, 4)
-_PIECES_AHEAD = 4 * _THREADS
+_THREADS = min((os.cpu_count() or 1) + 1, 6)  # one to spare, as each waits at times for Arrow's own reader
+_PIECES_AHEAD = 2 * _THREADS
 _HEAD_LINES, _MOST_HEAD_BYTES = 1000, 2**22
 
 

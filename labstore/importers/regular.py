@@ -1,6 +1,7 @@
 """The fast way through delimited text: Arrow's parser, for a piece whose every line is a row."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -10,7 +11,7 @@ from labstore.importers.grid import SUMMARY
 from labstore.importers.headings import role_of
 from labstore.importers.layout import Start
 from labstore.importers.numbers import as_plain_numbers
-from labstore.importers.table import Cells, Texts, matching
+from labstore.importers.table import Cells, Texts, matching, texts_of
 from labstore.roles import Role
 
 _TEXT = pa.string()
@@ -74,17 +75,11 @@ def _type_of(cells: Cells, decimal: str | None) -> pa.DataType:
 def _cells(column: Texts) -> Cells:
     if column.type != _TEXT:
         return Cells(np.asarray(column.to_numpy(zero_copy_only=False), dtype=np.float64))
-    if _is_one_word(column):  # as a section's label mostly is. Looking each cell up takes ten times as long
-        return Cells.of_texts(column[:1]).repeated(len(column))
+    if column[1:].equals(column[:-1]):  # as under a section's label. Looking up each cell takes far longer
+        return _one_cell(column[0].as_py()).repeated(len(column))
     return Cells.of_texts(column)
 
 
-def _is_one_word(texts: Texts) -> bool:
-    _, offsets, letters = texts.buffers()
-    first, lengths = (
-        texts[0].as_buffer().to_pybytes(),
-        np.diff(np.frombuffer(offsets, np.int32, len(texts) + 1)),
-    )
-    return bool((lengths == len(first)).all()) and letters[: lengths.sum()].equals(
-        pa.py_buffer(first * len(texts))
-    )
+@lru_cache(256)
+def _one_cell(word: str) -> Cells:
+    return Cells.of_texts(texts_of([word]))

@@ -14,7 +14,7 @@ from labstore.importers import limits
 from labstore.importers.headings import plain
 
 FIRST_PIECE_BYTES = 2**16  # small, as its every cell is looked at to find the table; the next ones grow
-PIECE_BYTES = 2**21
+PIECE_BYTES = 3 * 2**20
 _TAIL_BYTES = 2**13
 
 _MARKS = {
