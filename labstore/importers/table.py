@@ -19,7 +19,7 @@ Texts: TypeAlias = Any  # an Arrow array of strings
 Flags: TypeAlias = NDArray[np.bool_]
 Integers: TypeAlias = NDArray[Any]
 
-_NO_WORDS = pa.array([], pa.string())
+_NO_WORDS = pa.nulls(0, pa.string())  # pa.array would import pandas, which a recording does not need
 _FULL_WIDTH = ".*[\uff01-\uff5e].*"  # digits and brackets as East Asian keyboards type them
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from labstore.errors import InputError
 from labstore.importers import limits
 from labstore.importers.headings import plain
+from labstore.memory import keep_freed_memory
 
 FIRST_PIECE_BYTES = 2**16  # small, as its every cell is looked at to find the table; the next ones grow
 PIECE_BYTES = 3 * 2**20
@@ -57,6 +58,7 @@ def encoding_of(head: bytes, expected: Sequence[str] = ()) -> str:
 
 def pieces(path: Path, encoding: str) -> Iterator[bytes]:
     """Lines end in LF or CR LF; only the last may lack one. A piece ends within a table where it can."""
+    keep_freed_memory()
     held = b""
     with path.open("rb") as file:
         for block in _blocks(file, encoding):

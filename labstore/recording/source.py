@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from labstore.errors import InputError
+from labstore.memory import keep_freed_memory
 from labstore.recording.format import Block, Event, Stream
 from labstore.recording.index import RecordingIndex
 from labstore.recording.reader import CHUNK_ROWS, Recording, join_blocks
@@ -72,7 +73,7 @@ def _chunks(recording: Recording, setup: Setup, roles: Sequence[Role]) -> Iterat
 
 def _blocks(recording: Recording, stream: Stream) -> Iterator[Block]:
     """At least one, which is empty if the stream is."""
-    _keep_freed_memory()
+    keep_freed_memory()
     blocks = (block for block, _ in recording.chunks(stream, CHUNK_ROWS))
     block: Block | None = next(blocks, Block(stream.name, np.empty(0), np.empty((len(stream.channels), 0))))
     # Unpacking the next block needs no interpreter, so it can go on while the caller works on this one.
@@ -81,14 +82,6 @@ def _blocks(recording: Recording, stream: Stream) -> Iterator[Block]:
             following = reader.submit(lambda: next(blocks, None))
             yield block
             block = following.result()
-
-
-def _keep_freed_memory() -> None:
-    """Spare the page faults, a third of the time, of giving each chunk's arrays back to the system.
-
-    glibc keeps up to twice the largest block that was ever freed (see mallopt(3)). Elsewhere this is idle.
-    """
-    np.empty(30 * 2**20, dtype=np.uint8)
 
 
 class _Follower:
