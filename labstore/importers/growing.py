@@ -1,6 +1,7 @@
 """A column that is gathered piece by piece, in little more memory than its numbers take."""
 
 import numpy as np
+import pyarrow as pa
 
 from labstore.importers.numbers import as_plain_numbers
 from labstore.importers.table import Cells, one_vocabulary
@@ -45,8 +46,10 @@ class GrowingColumn:
     def _extend(self, start: int, stop: int) -> None:
         """Make room up to `stop`, and empty the rows before `start` that were passed over."""
         if stop > len(self._numbers):
-            # Pages that are never written take no memory, so room to spare is free.
-            larger = np.empty(max(stop, self._expected_rows, 2 * len(self._numbers)))
+            # Pages that are never written take no memory, so room to spare is free. Arrow's pool gives
+            # those that it has used before, where new ones are slow to get.
+            room = max(stop, self._expected_rows, 2 * len(self._numbers))
+            larger = np.frombuffer(pa.allocate_buffer(8 * room), np.float64)
             larger[: self._filled] = self._numbers[: self._filled]
             self._numbers = larger
         self._numbers[self._filled : start] = np.nan
