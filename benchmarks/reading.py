@@ -3,7 +3,9 @@
 import os
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
 
@@ -16,6 +18,7 @@ from labstore.importers.formats import read_file
 from labstore.setupfile import Setup
 
 ROUNDS = 41  # the two are close, and a round is short
+FIRST_READS = 9
 _BYTES, _LARGE_BYTES = 10**8, 2 * 10**9
 _MEMORY_NEEDED = 10**10
 
@@ -37,20 +40,33 @@ def write_log(path: Path, size: int = _BYTES) -> None:
         os.fsync(file.fileno())  # or the disk would be busy with it during the first rounds
 
 
-def _seconds(work: Callable[[], object]) -> float:
+def _ours(path: Path) -> float:
     began = time.perf_counter()
-    work()
+    read_file(path, Setup())
     return time.perf_counter() - began
+
+
+def _theirs(path: Path) -> float:
+    began = time.perf_counter()
+    pd.read_csv(path)
+    return time.perf_counter() - began
+
+
+def _in_a_new_process(timing: Callable[[Path], float], path: Path) -> float:
+    with ProcessPoolExecutor(1, get_context("spawn")) as process:
+        return process.submit(timing, path).result()
 
 
 def measure(scratch: Path) -> Iterator[Figure]:
     write_log(path := scratch / "log.csv")
-    readers = (partial(read_file, path, Setup()), partial(pd.read_csv, path))
-    ours, theirs = map(median, in_turns(ROUNDS, *(partial(_seconds, read) for read in readers)))
+    ours, theirs = map(median, in_turns(ROUNDS, partial(_ours, path), partial(_theirs, path)))
+    firsts = (partial(_in_a_new_process, timing, path) for timing in (_ours, _theirs))
+    our_first, their_first = map(median, in_turns(FIRST_READS, *firsts))
     yield Figure(
         "Reading a 100 MB CSV, detection included",
-        f"{ours:.2f} s: {ours / theirs:.2f} times",
-        f"`pandas.read_csv`: {theirs:.2f} s",
+        f"{ours:.2f} s: {ours / theirs:.2f} times. "
+        f"A process's first read: {our_first / their_first:.2f} times",
+        f"`pandas.read_csv`: {theirs:.2f} s, and {their_first:.2f} s at first",
         "no slower",
         ours <= theirs,
     )
