@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from labstore.errors import InputError
 from labstore.files import sha256_of
@@ -25,6 +26,7 @@ from labstore.signals import Signals
 from labstore.source import ColumnUse, Data, Loader, Source
 
 _LEAST_MU = 0.001
+_LARGE_FILE_BYTES = 2**28  # its evaluation needs the memory that Arrow would keep for the next file
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,10 @@ def file_source(path: Path, setup: Setup) -> Source:
         return source_of(recording_of(ColumnMap(file, setup), everything=False), setup.typed)
     except InputError as error:
         return Source(path, Origin.IMPORTED, sha256_of(path), setup, partial(_refuse, str(error)))
+    finally:
+        del file
+        if path.stat().st_size > _LARGE_FILE_BYTES:
+            pa.default_memory_pool().release_unused()
 
 
 def _refuse(message: str, _: Sequence[Role]) -> Data:
