@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from itertools import product
 
 from labstore import kinds
 from labstore.importers.table import Heading
@@ -133,6 +134,19 @@ def role_of(heading: Heading) -> Role | None:
 def is_known_unit(text: str) -> bool:
     """Whether the text is a common unit of anything."""
     return bool(text) and spelling_of(text) in _KNOWN_UNITS
+
+
+def one_unit(cells: Sequence[str]) -> str:
+    """Of a column's cells in several rows of units: the first, or both where another contradicts it.
+
+    >>> one_unit(["[N]", "V", "newton"]), one_unit(["N", "lbf"])
+    ('N', 'N or lbf')
+    """
+    first, *others = (cell.strip(" []()") for cell in cells)
+    for other, kind in product(filter(is_known_unit, others), (role.kind for role in Role)):
+        if first and is_unit(first, kind) and is_unit(other, kind) and not same_unit(first, other, kind):
+            return f"{first} or {other}"  # no role takes this, so the user is asked
+    return first
 
 
 def read_heading(text: str, unit: str | None = None, group: str = "") -> Heading:

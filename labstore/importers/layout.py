@@ -4,12 +4,19 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 import numpy as np
 
 from labstore.importers.grid import Content, Grid
-from labstore.importers.headings import is_familiar, is_known_unit, plain, read_heading, read_headings
+from labstore.importers.headings import (
+    is_familiar,
+    is_known_unit,
+    one_unit,
+    plain,
+    read_heading,
+    read_headings,
+)
 from labstore.importers.table import Flags, Heading, Integers
 
 SAMPLE_ROWS = 3000
@@ -158,7 +165,7 @@ def headings_in(grid: Grid, gap: range, shape: Shape, *, spaced: bool = False) -
     near = [other for other in units if other > place]
     if not near and place - 1 in units and sum(map(bool, rows[place - 1])) > 1:  # "[Data]" is a title
         near = [place - 1]
-    unit_row = rows[near[0]] if near else []
+    unit_row = list(map(one_unit, zip_longest(*(rows[other] for other in near), fillvalue="")))
     groups = rows[place - 1] if place and place - 1 not in units else []
     if sum(map(bool, groups)) < 2:  # a title of the whole table
         groups = []

@@ -212,3 +212,13 @@ def test_a_row_that_numbers_the_channels_is_no_sample(read):
     data = read("Time [s],Load [N],Torque [Nm],Temp [C]\n1,2,3,4\n5,50,7.5,20\n6,51,7.5,21\n")
     assert values(data, "normal_force") == [50, 51]
     assert data.warnings == ["Left out as text with a number: line 2."]
+
+
+def test_rows_of_units_that_disagree_are_asked_about(read):
+    content = "Time,Load,Temp\ns,N,C\nsec,lbf,C\n0,50,20\n1,51,20\n"
+    with pytest.raises(InputError, match='"N or lbf" is not a unit'):
+        read(content)
+    assert values(read(content, channels={"normal_force": {"column": 2, "unit": "N"}}), "normal_force") == [
+        50,
+        51,
+    ]
