@@ -109,7 +109,7 @@ def _decimal_sign(
 ) -> tuple[str, list[str]]:
     only, either = _evidence(words)
     counts = {sign: int(cells.by_word(flagged, False).sum()) for sign, flagged in only.items()}
-    fractions = int((cells.numbers % 1 > 0).sum()) if np.isfinite(cells.numbers).any() else 0
+    fractions = int((cells.numbers[np.isfinite(cells.numbers)] % 1 > 0).sum())
     if decimal:
         counts[decimal] += fractions
     sign = max(counts, key=counts.__getitem__) if any(counts.values()) else decimal

@@ -27,7 +27,7 @@ _TEMPERATURES = (Role.TEMPERATURE, Role.AMBIENT_TEMPERATURE)
 
 METHOD = (
     "Every channel that was read was checked for spikes, clipping, dropouts and flat lines, and the time "
-    "axis for gaps. What was found is among the notes. The checks change no sample."
+    "axis for gaps. What was found is among the warnings. The stored samples are never changed."
 )
 
 
