@@ -159,15 +159,25 @@ def test_importing_a_file_with_decimal_commas_and_saving_its_mapping(tab, home, 
 
 def test_dragging_across_a_trace_zooms_to_its_samples(tab):
     tab.open("runs?run=sample:j661_organic").switch_to("Raw traces")
-    area = tab.page.locator(".nsewdrag").first
-    area.scroll_into_view_if_needed()
-    box, mouse = area.bounding_box(), tab.page.mouse
-    mouse.move(box["x"] + 300, box["y"] + 40)
-    mouse.down()
-    mouse.move(box["x"] + 320, box["y"] + 40, steps=4)
-    mouse.up()
-    times = "document.querySelector('.js-plotly-plot')?._fullData?.[0].x"
-    assert tab.page.wait_for_function(f"() => {times}?.at(-1) - {times}?.[0] < 200")
+    area = tab.page.get_by_role("tabpanel", name="Raw traces").locator(".nsewdrag").first
+    mouse, times = tab.page.mouse, "document.querySelector('.js-plotly-plot')?._fullData?.[0].x"
+
+    def shows_less_than(seconds):
+        return tab.page.evaluate(f"() => {times}?.at(-1) - {times}?.[0] < {seconds}")
+
+    def drag_zooms():
+        """Plotly may draw the chart anew under the mouse, and then the drag is lost."""
+        area.hover(position={"x": 300, "y": 40})
+        if not shows_less_than(200) and (box := area.bounding_box()):
+            mouse.down()
+            mouse.move(box["x"] + 320, box["y"] + 40, steps=4)
+            mouse.up()
+            tab.settle()
+        return shows_less_than(200)
+
+    area.hover()
+    assert not shows_less_than(200)
+    wait_until(drag_zooms)
 
 
 def test_with_a_login_nothing_shows_without_it_and_it_survives_a_reload(tab, server):
