@@ -2,6 +2,7 @@
 
 import socket
 import subprocess
+from contextlib import suppress
 from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
@@ -78,6 +79,11 @@ class Tab:
         expect(self.button(name)).to_be_visible()
         self._wait_for_the_script()  # a click on a page that is still being replaced can be lost
         self.button(name).click()
+
+    def comes_to_show(self, name):
+        with suppress(AssertionError):
+            expect(self.button(name)).to_be_visible(timeout=PATIENCE / 3)
+        return self.button(name).is_visible()
 
     def switch_to(self, name):
         self.page.get_by_role("tab", name=name).first.click()

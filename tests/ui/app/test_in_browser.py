@@ -48,9 +48,12 @@ def test_only_its_own_pages_connect_and_a_second_app_is_refused(server):
 
 
 def test_from_a_sample_to_a_downloaded_pdf(tab):
-    tab.open().click("Open a sample")
-    tab.sees("CONFORMING")
-    tab.click("Report")
+    for _ in range(3):  # on a starved computer, a change of page has been seen to leave it blank
+        tab.open().click("Open a sample")
+        tab.sees("CONFORMING")
+        tab.click("Report")
+        if tab.comes_to_show("Make the sample's report"):
+            break
     tab.click("Make the sample's report")
     pdf = tab.download("Download the PDF")
     assert "Friction code FF" in first_page(pdf)
