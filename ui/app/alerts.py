@@ -8,6 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 from rig.remote.client import RunClient
 from ui.app import show
 from ui.app.places import go_to
+from ui.app.refreshing import refreshed
 from ui.app.show import Tone
 
 
@@ -21,7 +22,7 @@ def show_alerts(running: Sequence[RunClient], watched: str | None) -> None:
         _show_followed(followed, watched)
 
 
-@st.fragment(run_every=show.REFRESH)
+@refreshed
 def _show_followed(followed: dict[str, RunClient], watched: str | None) -> None:
     for run in [run for run in followed.values() if run.run_id != watched]:
         try:

@@ -17,7 +17,8 @@ from ui import palette
 from ui.app import show, signing_in
 from ui.app.alerts import show_alerts
 from ui.app.places import PAGES
-from ui.app.stopping import show_failed_stop, show_stop_buttons
+from ui.app.refreshing import arrive_at
+from ui.app.stopping import show_failed_stop, show_stop_buttons, watch_for_other_runs
 
 _ICON = Path(__file__).with_name("icon.svg")
 _COLOURS = ("ink", "muted", "rule", "panel", "accent", "good", "caution", "bad")
@@ -47,8 +48,9 @@ def _show_frame() -> None:
         signing_in.show_login_form()
         return
     page = st.navigation(list(pages.values()), position="top")
+    arrive_at(page.title)
     running, person = find_runs(), signing_in.signed_in_name()
-    with st.container(key="chrome"):
+    with (chrome := st.container(key="chrome")):
         show_stop_buttons(running, person)
         signing_in.remember_session()
     with suppress(InputError, OSError):  # the Lab page says what is wrong with the file
@@ -58,6 +60,8 @@ def _show_frame() -> None:
     above_the_page = st.container()
     with acting_as(person):
         page.run()
+    with chrome:  # no sooner: Streamlit can lose the end of a page if a refresh arrives as it finishes
+        watch_for_other_runs([run.run_id for run in running])
     with above_the_page:  # only now is it settled which run the Bench page shows
         show_alerts(running, watched=st.query_params.get("run") if page is pages["bench"] else None)
 

@@ -4,6 +4,8 @@ from typing import NoReturn
 
 import streamlit as st
 
+from ui.app.refreshing import stop_refreshing
+
 PAGES = {
     "bench": "Bench",
     "runs": "Runs",
@@ -16,4 +18,6 @@ PAGES = {
 
 
 def go_to(page: str, **parameters: str) -> NoReturn:
-    st.switch_page(st.session_state["pages"][page], query_params=parameters)
+    destination = st.session_state["pages"][page]
+    stop_refreshing()
+    st.switch_page(destination, query_params=parameters)

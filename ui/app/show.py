@@ -17,8 +17,6 @@ from labstore.kinds import LENGTH, MASS, UnitSystem
 from labstore.units import Quantity
 from ui.app.uploads import without_folder
 
-REFRESH = 1.0  # s between the updates of whatever is live
-
 
 class Tone(Enum):
     """Each has a sign as well as a colour."""

@@ -8,6 +8,7 @@ import streamlit as st
 from labstore.errors import InputError
 from rig.remote.client import RunClient, find_runs
 from ui.app import show
+from ui.app.refreshing import refreshed
 from ui.app.signing_in import is_admitted
 
 _PLACE_KEPT = 30.0  # s
@@ -15,7 +16,7 @@ _PLACE_KEPT = 30.0  # s
 
 def show_stop_buttons(running: Sequence[RunClient], person: str | None) -> None:
     """They are in no fragment: a click on one would wait its turn, where this interrupts the page."""
-    alive = [run.run_id for run in running]
+    alive = {run.run_id for run in running}
     shown = _with_just_stopped(running) if running else []
     with st.container(key="stop-bar", horizontal=True, vertical_alignment="center", width="content"):
         if person:
@@ -29,7 +30,6 @@ def show_stop_buttons(running: Sequence[RunClient], person: str | None) -> None:
                 disabled=run.run_id not in alive,
                 wrap=False,
             )
-    _watch(alive)
 
 
 def _with_just_stopped(running: Sequence[RunClient]) -> list[RunClient]:
@@ -55,8 +55,8 @@ def _stop(run: RunClient, person: str | None) -> None:
             st.session_state["stop failure"] = str(error)
 
 
-@st.fragment(run_every=show.REFRESH)
-def _watch(shown: list[str]) -> None:
+@refreshed
+def watch_for_other_runs(shown: list[str]) -> None:
     """A run may also be started or ended in another tab, or at a terminal."""
     with show.problems():
         if [run.run_id for run in find_runs()] != shown or not is_admitted():

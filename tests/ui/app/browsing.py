@@ -2,7 +2,6 @@
 
 import socket
 import subprocess
-from contextlib import suppress
 from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
@@ -61,6 +60,15 @@ class Tab:
         if urlsplit(request.url).hostname not in ("127.0.0.1", None):
             self.outside.append(request.url)
 
+    def lag(self, seconds):
+        """What the browser sends reaches the app late, as over a slow network or on a busy computer."""
+        self.page.add_init_script(
+            "const send = WebSocket.prototype.send;"
+            "WebSocket.prototype.send = function (data) {"
+            f"setTimeout(send.bind(this, data.slice()), {1000 * seconds}) }}"
+        )
+        return self
+
     def open(self, path=""):
         self.page.goto(f"{self.url}/{path}")
         return self
@@ -79,11 +87,6 @@ class Tab:
         expect(self.button(name)).to_be_visible()
         self._wait_for_the_script()  # a click on a page that is still being replaced can be lost
         self.button(name).click()
-
-    def comes_to_show(self, name):
-        with suppress(AssertionError):
-            expect(self.button(name)).to_be_visible(timeout=PATIENCE / 3)
-        return self.button(name).is_visible()
 
     def switch_to(self, name):
         self.page.get_by_role("tab", name=name).first.click()

@@ -18,6 +18,7 @@ from tests.commands import call, wait_until
 from tests.ui.app.browsing import Tab
 from ui.app.bench.watching import DOUBLE_CLICK
 from ui.app.logins import add_login
+from ui.app.refreshing import REFRESH
 
 SCRIPT = """
 from procedures import Apply, Measure, own_procedure
@@ -48,17 +49,21 @@ def test_only_its_own_pages_connect_and_a_second_app_is_refused(server):
 
 
 def test_from_a_sample_to_a_downloaded_pdf(tab):
-    for _ in range(3):  # on a starved computer, a change of page has been seen to leave it blank
-        tab.open().click("Open a sample")
-        tab.sees("CONFORMING")
-        tab.click("Report")
-        if tab.comes_to_show("Make the sample's report"):
-            break
+    tab.open().click("Open a sample")
+    tab.sees("CONFORMING")
+    tab.click("Report")
     tab.click("Make the sample's report")
     pdf = tab.download("Download the PDF")
     assert "Friction code FF" in first_page(pdf)
     assert "SIMULATED" in first_page(pdf)
     assert list_reports().rows == []
+
+
+def test_a_refresh_that_arrives_after_a_change_of_page_leaves_the_new_page_standing(tab):
+    tab.lag(1.5 * REFRESH).open().click("Open a sample")
+    tab.sees("CONFORMING")
+    tab.page.wait_for_timeout(2000 * REFRESH)
+    assert tab.button("Report").is_visible()
 
 
 def test_start_reload_answer_finish_and_issue(tab, home):

@@ -11,6 +11,7 @@ from rig.remote.protocol import Document
 from ui.app import library, show
 from ui.app.bench.instruments import readouts_html, show_traces
 from ui.app.places import go_to
+from ui.app.refreshing import refreshed
 
 _SPEEDS = {"Hold": 0, "1×": 1, "10×": 10, "100×": 100, "1000×": 1000}
 _LONG_TEST = 1200  # s
@@ -55,7 +56,7 @@ def show_replay(run_id: str) -> None:
     _show_frame(replay)
 
 
-@st.fragment(run_every=show.REFRESH)
+@refreshed
 def _show_frame(replay: _Replay) -> None:
     with show.problems():
         state = replay.next_state(show.units())

@@ -12,6 +12,7 @@ from ui.app.bench.instruments import readouts_html, show_traces
 from ui.app.findings import show_answer
 from ui.app.once import allow_again
 from ui.app.places import go_to
+from ui.app.refreshing import refreshed
 from ui.app.show import Tone
 
 DOUBLE_CLICK = 0.7  # s
@@ -91,7 +92,7 @@ def _phase(state: Document) -> tuple[object, ...]:
     return state["status"], state["paused"], (state["prompt"] or {}).get("number")
 
 
-@st.fragment(run_every=show.REFRESH)
+@refreshed
 def _show_live(run: RunClient, phase: tuple[object, ...]) -> None:
     state = run.state(show.units())
     if state["activity"] == "unresponsive":  # the rest of its state is then old
