@@ -17,7 +17,7 @@ from labstore.recording.reader import join_blocks
 from labstore.recording.writer import RecordingWriter
 from rig.device import RigFaultError
 
-BACKLOG = 600  # writes; about a minute of a real run
+BACKLOG = 2400  # writes; about a minute of a real run
 CLOSING_TIME = 60.0  # s
 _TOO_SLOW = "the disk has stopped keeping up"
 

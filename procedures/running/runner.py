@@ -32,7 +32,7 @@ from rig.bench import Rig
 from rig.device import RigFaultError
 
 BLOCK_TIME = 0.1  # s of wall time between writes
-DEVICE_BLOCK_TIME = 0.08  # s; a device's cycles may each be a little short, and one more would be too many
+DEVICE_BLOCK_TIME = 0.04  # s; every cycle at 20 Hz, even one that is a little short
 DEVICE_IDLE_INTERVAL = 0.05  # s at most between kept samples, so that a crash loses no more than 0.2 s
 LONGEST_BLOCK = 120.0  # s of test time, however fast a simulation runs
 FAST_LOGGING_TAIL = 1.0  # s after the load is released

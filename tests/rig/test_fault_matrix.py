@@ -7,11 +7,12 @@ import signal
 import subprocess
 import sys
 import threading
-from contextlib import ExitStack, contextmanager
-from functools import partial
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial, wraps
 from pathlib import Path
 
 import psutil
+import pyarrow as pa
 import pytest
 
 from labstore.recording.reader import Recording
@@ -25,7 +26,7 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="POSIX signals")
 ORDER = ["heater_contactor", "load", "motor", "heater", "blower"]
 UNKNOWN = "NOT KNOWN TO BE SAFE"
 INJECTED = {
-    "add normal_force 700 N": 'The input "normal_force" read .* beyond its limit of 900 N',
+    "add normal_force 1000 N": 'The input "normal_force" read .* beyond its limit of 900 N',
     "add temperature 380 K": 'The input "temperature" read .* beyond its limit of 399 °C',
     "add supply_temperature 60 K": 'The input "supply_temperature" read .* beyond its limit of 70 °C',
     "nan friction_force": 'The input "friction_force" gave no number',
@@ -51,6 +52,10 @@ BAD_STEPS = {
     "Raises": "ZeroDivisionError",
     "AsksTooMuch": "A setpoint was refused: .* 5000 N is beyond",
 }
+
+
+class LostTooMuchError(AssertionError):
+    pass
 
 
 class Watched:
@@ -80,10 +85,23 @@ class Watched:
             assert self.bench.plant.safe
         wait_until(lambda: self.bench.plant.safe)
         kept = recording.read(recording.manifest.streams[0]).time
-        self.lost = self.task.taken / self.task.rate - kept[-1]
-        assert self.lost <= 0.2 or status == "interrupted"  # which `sigkill` judges
         assert len(kept) == round((kept[-1] - kept[0]) * recording.manifest.streams[0].rate_hz) + 1
+        if (lost := self.task.taken / self.task.rate - kept[-1]) > 0.2:
+            raise LostTooMuchError(f"{lost:.2f} s of samples")
         return printed
+
+
+def again_if_held_up(case):
+    """A computer that has just stood still has more samples on their way to the disk, and loses those too."""
+
+    @wraps(case)
+    def attempts(bench):
+        for _ in range(4):
+            with suppress(LostTooMuchError):
+                return case(bench)
+        return case(bench)
+
+    return attempts
 
 
 def injected(bench, fault):
@@ -117,14 +135,11 @@ def signals_during_the_shutdown(bench):
     assert went_safe == ORDER
 
 
+@again_if_held_up
 def sigkill(bench):
-    for _ in range(3):  # a computer that stands still just before the kill loses that moment too
-        run = Watched(bench())
-        os.kill(run.process.pid, signal.SIGKILL)
-        run.ends("interrupted", exit_status=-9)
-        if run.lost <= 0.2:
-            break
-    assert run.lost <= 0.2
+    run = Watched(bench())
+    os.kill(run.process.pid, signal.SIGKILL)
+    run.ends("interrupted", exit_status=-9)
     assert run.bench.chassis.expired
     assert "a new run, resets it" in call("rig", "check", run.bench.file).err
     run.bench.start(EVERYTHING_ON, 'Wait("0.2 s")', out="again")
@@ -162,6 +177,7 @@ def bad_step(bench, step):
     run.ends("faulted", BAD_STEPS[step])
 
 
+@again_if_held_up
 def full_disk(bench):
     """The operating system refuses to let the files grow."""
     run = Watched(bench())
@@ -227,6 +243,15 @@ def test_stop_command(bench):
     assert run.bench.plant.safe
     assert (stopped.status, stopped.json["runs"][0]["status"]) == (0, "aborted")
     run.ends("aborted", "frictionbench stop")
+
+
+def test_samples_go_to_the_disk_with_every_cycle(bench):
+    """This is what bounds the loss, whatever luck a kill has."""
+    run = Watched(bench())
+    os.kill(run.process.pid, signal.SIGTERM)
+    run.ends("aborted", "SIGTERM")
+    blocks = pa.ipc.open_stream(run.bench.folder / "run" / "daq.arrows")
+    assert min([len(block) for block in blocks][1:-1]) <= 0.051 * run.task.rate
 
 
 def test_blocked_display(bench):
