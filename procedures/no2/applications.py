@@ -21,6 +21,8 @@ LONGEST_STEP = 0.4  # s between samples; a longer one does
 LEAP = 20.0  # rad/s from one sample to the next
 SPIKE_SHARE = 0.1  # of a signal's usual level under load
 LEAST_SHARE, _LEAST_DEVIATIONS = 0.05, 9
+_RUN_UP_STEP, _RUN_UP_GAIN = 0.5, 3.0  # s, and the rad/s gained in it
+_RUN_UP_SPEED = 50.0  # rad/s; a sweep of continuous slip, which also gathers speed, is slower
 
 
 @dataclass(frozen=True)
@@ -41,8 +43,11 @@ def _magnitude(signals: Signals, role: Role) -> Floats:
 def find_trigger(parts: Iterable[Signals], role: Role) -> Trigger | None:
     """A little above the signal's idle level and clear of its noise. None if it never leaves that level."""
     low, high, noise = math.inf, -math.inf, 0.0
+    when_open: list[float] = []
     for signals in parts:
         values = _magnitude(signals, role)
+        if role is not Role.TORQUE:
+            when_open += values[_running_up(signals)].tolist()
         values = values[np.isfinite(values)]
         if len(values) > 4:
             before, middle, after = values[:-4], values[2:-2], values[4:]  # a spike is in only one of them
@@ -50,11 +55,21 @@ def find_trigger(parts: Iterable[Signals], role: Role) -> Trigger | None:
             high = max(high, float(np.minimum(np.minimum(before, middle), after).max()))
             stride = len(values) // 2000 + 1
             noise = max(noise, float(np.median(np.abs(values[1::stride] - values[:-1:stride]))))
-    low = max(low, 0.0)  # a pressure that is dumped may swing below its idle level
+    # A pressure that is dumped swings below its idle level, and is below it until its pump has started.
+    low = max(low, 0.0, median(np.array([value for value in when_open if math.isfinite(value)] or [0.0])))
     clearance = max(LEAST_SHARE * (high - low), _LEAST_DEVIATIONS * noise)
     if not (high - low > 1.5 * clearance and high > 2 * low):
         return None
     return Trigger(role, low + clearance)
+
+
+def _running_up(signals: Signals) -> NDArray[np.intp]:
+    """Some rows at which the clutch is surely open: the flywheel gathers speed, against hardly any torque."""
+    rows = np.flatnonzero(np.diff(signals.time // _RUN_UP_STEP))
+    speed, torque = np.abs(signals[Role.SPEED][rows]), np.abs(signals[Role.TORQUE][rows])
+    rises = np.diff(speed) > _RUN_UP_GAIN
+    is_free = (speed > _RUN_UP_SPEED) & (torque < LEAST_SHARE * np.fmax.reduce(torque, initial=0.0))
+    return rows[1:-1][rises[:-1] & rises[1:] & is_free[1:-1]]
 
 
 @dataclass(frozen=True, eq=False)

@@ -87,8 +87,9 @@ def _trigger(source: Source, has: set[Role], schedule: Sequence[Expected], pack:
         if all(role is Role.PRESSURE and level > 0 for role, level in levels):
             idle = pack.actuator.threshold_pressure if pack.actuator else 0.0
             return Trigger(Role.PRESSURE, idle + 3 * LEAST_SHARE * (min(level for _, level in levels) - idle))
-    for role in (Role.PRESSURE, Role.NORMAL_FORCE, Role.TORQUE):
-        if role in has and (found := find_trigger((data.signals for data in source.chunks(role)), role)):
+    for role in [role for role in (Role.PRESSURE, Role.NORMAL_FORCE, Role.TORQUE) if role in has]:
+        parts = (data.signals for data in source.chunks(role, Role.SPEED, Role.TORQUE))
+        if found := find_trigger(parts, role):
             return found
     return Trigger(Role.TORQUE, 0.0)  # nothing is ever let off, as in a log of continuous slip alone
 

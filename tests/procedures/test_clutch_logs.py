@@ -112,6 +112,17 @@ def test_spikes_and_dropouts_do_not_split_or_end_an_engagement(tmp_path):
     assert_answers(evaluated(tmp_path, rows).results["engagements"], slack=1.5)
 
 
+@pytest.mark.parametrize(
+    "dip", [slice(0, 600), slice(1700, 1800)], ids=["before the pump starts", "at speed"]
+)
+def test_an_idle_pressure_that_once_dips_to_zero_does_not_merge_the_engagements(tmp_path, dip):
+    stops = [Stop()] * 3
+    rows = joined([piece for stop in stops for piece in (spin_up(stop.rpm), stop.rows())])
+    rows[3] = np.maximum(rows[3], 60e3)
+    rows[3, dip] = 0
+    assert_answers(evaluated(tmp_path, rows).results["engagements"], stops)
+
+
 def test_a_spike_is_warned_of_and_is_no_peak(tmp_path):
     rows = with_gaps()
     near_lock_up = np.flatnonzero((rows[1] > 0) & (rows[1] < 100 * RPM))[0]
