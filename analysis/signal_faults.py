@@ -7,7 +7,7 @@ quiet or coarsely logged channel looks flat and clipped without being so.
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.events import runs_of
+from analysis.events import find_pulses, loaded_threshold, runs_of, steady_rows
 from labstore.units import Floats
 
 Flags = NDArray[np.bool_]
@@ -64,6 +64,28 @@ def spikes(time: Floats, values: Floats, least: float) -> list[slice]:
         if not apart or rows.start > apart[-1].stop:
             apart.append(rows)
     return apart
+
+
+def spikes_of_mu_at_release(time: Floats, load: Floats, friction: Floats, least: float) -> list[int]:
+    """The last rows under load at which mu strays from the rows before, by more than the share `least`.
+
+    There a spike has no neighbours that agree, and yet it is where an application is read.
+
+    >>> load = np.r_[0.0, np.full(9, 100), 0]
+    >>> spikes_of_mu_at_release(np.arange(11.0), load, np.r_[0.0, np.full(8, 40), 70, 0], least=0.1)
+    [9]
+    """
+    found: list[int] = []
+    for pulse in find_pulses(time, load, loaded_threshold(load[:: len(load) // 5000 | 1]), shortest=0.0):
+        stop = steady_rows(time, load, pulse, settling=0.0).stop
+        rows = slice(max(stop - 2 * _NEARBY, pulse.rows.start), stop)
+        mu = np.abs(friction[rows]) / load[rows]
+        if len(mu) >= 5:
+            usual = np.median(mu[-2 * WIDEST_SPIKE - 1 :])
+            noise = np.quantile(np.abs(np.diff(mu)), 0.5, method="lower")  # two of four may be a spike's
+            strays = np.abs(mu[-WIDEST_SPIKE:] - usual) > max(least * usual, SPIKE_FACTOR * noise)
+            found += (stop - WIDEST_SPIKE + np.flatnonzero(strays)).tolist()
+    return found
 
 
 def _usual_step(rows: Floats) -> Floats:

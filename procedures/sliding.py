@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +12,7 @@ from analysis.signal_faults import magnitude
 from labstore.roles import Role
 from labstore.signals import Signals
 from labstore.source import Data, Mark, Source
-from procedures.studies.signals import spikes_of
+from procedures.studies.signals import spikes_at_release, spikes_of
 
 _LONGEST_GLITCH = 0.5  # s; what lasts longer, and for more than one sample, may have happened
 
@@ -48,7 +49,10 @@ def without_gaps(data: Data, roles: Sequence[Role]) -> Data:
 
 
 def without_glitches(signals: Signals) -> Signals:
-    """Each brief spike of load, friction or speed gives way to a line between its neighbours."""
+    """Each brief spike of load, friction or speed gives way to a line between its neighbours.
+
+    One just before the load is let off has a neighbour on one side only, and takes its values.
+    """
     channels, time = dict(signals.channels), signals.time
     for role in channels.keys() & {Role.NORMAL_FORCE, Role.FRICTION_FORCE, Role.SPEED}:
         values, keep = signals[role], np.ones(len(time), dtype=bool)
@@ -56,6 +60,11 @@ def without_glitches(signals: Signals) -> Signals:
             keep[rows] = time[rows.stop - 1] - time[rows.start] >= _LONGEST_GLITCH
         if not keep.all():
             channels[role] = np.where(keep, values, np.interp(time, time[keep], values[keep]))
+    if last_rows := sorted(chain(*spikes_at_release(Signals(channels)).values())):
+        for role in (Role.NORMAL_FORCE, Role.FRICTION_FORCE):
+            values = channels[role] = channels[role].copy()
+            for row in last_rows:
+                values[row] = values[row - 1]
     return Signals(channels)
 
 

@@ -5,9 +5,11 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
+from analysis.events import sample_interval
 from labstore.exhibits import Fact, Phrase
 from labstore.kinds import PERCENT, RATIO, TIME
 from labstore.roles import Role
+from labstore.signals import Signals
 from labstore.source import Data, Source
 from labstore.units import Quantity
 from procedures.audit.applications import Log, section_named
@@ -25,13 +27,13 @@ from procedures.procedure import Plan, Procedure
 from procedures.sliding import load_sliding, without_gaps, without_glitches
 from procedures.steps.groups import section_title
 from procedures.studies.common import known_quantity, percent
-from procedures.studies.signals import signal_checks
+from procedures.studies.signals import faults_in, signal_checks
 
 METHOD = (
     "Mu is the friction force over the load. An application is read at its end, and a fade point as the drum "
     "first passes it. A fade point that is not reached in the time limit takes the value at that limit. So "
     "does a recovery point that the drum never reached, on which the rule is silent. A brief spike of "
-    "load, friction or speed is read as a line between its neighbours.",
+    "load, friction or speed is read from its neighbours.",
     "Normal µ is the mean of the second fade at 200, 250, 300 and 400 °F. Hot µ is the mean of the first "
     "recovery at 400 and 300 °F, the second fade from 450 to 650 °F, and the second recovery at 500, 400 and "
     "300 °F. The unrounded means give the letters: C up to 0.15, D to 0.25, E to 0.35, F to 0.45, G to 0.55, "
@@ -87,6 +89,7 @@ def _evaluate_log(source: Source, data: Data, plan: Plan[J661Parameters]) -> Fin
         *_long_pauses(checked.log, plan.parameters.longest_pause),
         *_missing_points(readings, reported),
         *_impossible_friction(readings),
+        *(_read_in_a_fault(signals, readings, plan.parameters) if faults.warnings else ()),
     ]
     warnings = list(checked.warnings)
     assumed = [role.label for role in source.setup.constants if role in (Role.NORMAL_FORCE, Role.SPEED)]
@@ -122,6 +125,21 @@ def _impossible_friction(readings: Readings) -> Iterator[Deviation]:
             message = f"A mu of {reading.mu:.3g} cannot be right. Check the friction sensor and its unit."
             yield Deviation("reading", message, reading.section, reading.time, unfinished=True)
             return
+
+
+def _read_in_a_fault(signals: Signals, readings: Readings, p: J661Parameters) -> Iterator[Deviation]:
+    """A fault too long to be read past must not pass into the code with only a warning."""
+    reach = p.reading_window.value / 2 + sample_interval(signals.time)
+    faults = list(faults_in(signals, Role.FRICTION_FORCE))
+    for section, point in NORMAL_POINTS + HOT_POINTS:
+        reading = readings.at(section, point)
+        if reading is None or (time := reading.time) is None:
+            continue
+        if fault := next((words for words, start, end in faults if start - reach < time < end + reach), None):
+            message = (
+                f"The friction force has {fault} at the reading for {point} °F, which the code rests on."
+            )
+            yield Deviation("reading", message, section, time)
 
 
 def _findings(

@@ -72,18 +72,28 @@ def signal_checks(signals: Signals | Iterable[Signals], *, gaps: bool = True) ->
     return Study({"signal_faults": results}, warnings=warnings, method=[METHOD])
 
 
+def faults_in(signals: Signals, role: Role) -> Iterator[tuple[str, float, float]]:
+    """Each fault of one channel in words, such as "a spike", with its first and last time."""
+    for fault, stretches in _faults_of(signals, role, signals[role], []):
+        for rows in stretches:
+            yield _WORDS[fault][0], float(signals.time[rows.start]), float(signals.time[rows.stop - 1])
+
+
 def _faults(signals: Signals, gaps: bool) -> Iterator[tuple[Role, Fault, list[slice]]]:
     loaded = _active(signals, _EFFORTS + _FRICTIONS)
+    at_release = spikes_at_release(signals)
     if gaps:
         yield Role.TIME, Fault.GAP, find.gaps(signals.time, loaded)
     for role, logged in signals.channels.items():
         if role not in (Role.TIME, Role.SECTION):
             # A machine that logs mu divides by its load even where there is none.
             values = np.where(loaded, logged, 0.0) if role is Role.MU else logged
-            yield from ((role, *found) for found in _faults_of(signals, role, values))
+            yield from ((role, *found) for found in _faults_of(signals, role, values, at_release[role]))
 
 
-def _faults_of(signals: Signals, role: Role, values: Floats) -> Iterator[tuple[Fault, list[slice]]]:
+def _faults_of(
+    signals: Signals, role: Role, values: Floats, at_release: list[int]
+) -> Iterator[tuple[Fault, list[slice]]]:
     size = find.magnitude(values)
     clipped = find.clipping(values, size)
     yield Fault.CLIPPING, clipped
@@ -95,6 +105,8 @@ def _faults_of(signals: Signals, role: Role, values: Floats) -> Iterator[tuple[F
         for rows in clipped:
             values[rows] = np.nan
     jumps = spikes_of(signals, role, values, size)
+    known = {row for rows in jumps for row in range(rows.start, rows.stop)} if at_release else set()
+    jumps += [slice(row, row + 1) for row in at_release if row not in known and np.isfinite(values[row])]
     flats = []
     if find.ever_holds(values):
         flats = find.flat_lines(values, _may_rest(signals, role, size), counted=role in _SPEEDS)
@@ -107,6 +119,19 @@ def spikes_of(signals: Signals, role: Role, values: Floats, size: float) -> list
     """In `values`, the channel of that role, whose magnitude is `size`."""
     least = LEAST_TEMPERATURE_SPIKE if role in _TEMPERATURES else LEAST_SPIKE * size
     return [rows for rows in find.spikes(signals.time, values, least) if not _is_real(signals, role, rows)]
+
+
+def spikes_at_release(signals: Signals) -> defaultdict[Role, list[int]]:
+    """The rows at which mu spikes just before the load is let off, by the channel that is to blame."""
+    found = defaultdict[Role, list[int]](list)
+    if Role.NORMAL_FORCE in signals and Role.FRICTION_FORCE in signals:
+        load = signals[Role.NORMAL_FORCE]
+        for row in find.spikes_of_mu_at_release(
+            signals.time, load, signals[Role.FRICTION_FORCE], LEAST_SPIKE
+        ):
+            load_strays = abs(load[row] / np.median(load[max(row - 4, 0) : row + 1]) - 1) > LEAST_SPIKE / 2
+            found[Role.NORMAL_FORCE if load_strays else Role.FRICTION_FORCE].append(row)
+    return found
 
 
 def _active(signals: Signals, roles: Iterable[Role]) -> Flags:

@@ -133,6 +133,37 @@ def test_a_j661_log_with_a_spike_still_gets_its_code(tmp_path):
     assert evaluation.warnings == ["The temperature signal has a spike, at 500 s."]
 
 
+@pytest.mark.parametrize(
+    ("column", "past_the_last", "value", "said"),
+    [
+        ("Friction force [lbf]", 0, 900, "The friction force signal has a spike"),
+        ("Friction force [lbf]", -1, 75, "The friction force signal has a spike"),
+        ("Friction force [lbf]", 0, 0, "The friction force signal has a dropout"),
+        ("Load [lbf]", 0, 900, "The load signal has a spike"),
+        ("Load [lbf]", 1, 210, "The load signal has a spike"),
+    ],
+)
+def test_a_spike_as_the_load_is_let_off_moves_no_j661_reading(tmp_path, column, past_the_last, value, said):
+    log = chase_logs.log(noise=0.1)
+    sound = evaluate(chase_logs.saved(log, tmp_path), "j661")
+    loaded = (log["Section"] == "second_recovery") & (log["Load [lbf]"] > 100)
+    last = log.index[loaded & ~loaded.shift(-1, fill_value=False)][2]  # of the application at 400 °F
+    log.loc[last + past_the_last, column] = value
+    spoilt = evaluate(chase_logs.saved(log, tmp_path), "j661")
+    assert spoilt.results["hot_mu"] == pytest.approx(sound.results["hot_mu"], abs=0.0002)
+    assert [warning.split(",")[0] for warning in spoilt.warnings] == [said]
+    assert not spoilt.deviations
+
+
+def test_a_code_that_rests_on_a_longer_spike_is_not_conforming(tmp_path):
+    log = chase_logs.log(noise=0.1, interval=1.0)
+    passing = log.index[(log["Section"] == "second_fade") & (log["Temperature [F]"] >= 300)][0]
+    log.loc[[passing, passing + 1, passing + 20, passing + 21], "Friction force [lbf]"] = 200
+    (deviation,) = evaluate(chase_logs.saved(log, tmp_path), "j661").deviations
+    assert (deviation.section, deviation.unfinished) == ("second_fade", False)
+    assert "has a spike at the reading for 300 °F" in deviation.message
+
+
 def test_an_encoder_that_settles_on_one_count_has_not_stuck():
     time = np.arange(0, 20, 0.01)
     turns = np.cumsum(111.1 / 60 * (1 + 0.05 * np.exp(-time / 0.7) * np.cos(3 * time))) * 0.01
