@@ -48,7 +48,7 @@ def json_pieces(value: Any, indent: str = "") -> Iterator[str]:
     {'mu': 0.4}
     """
     long = isinstance(value, list | tuple) and len(value) > 20
-    if not value or not isinstance(value, dict | list | tuple) or (long and not isinstance(value[0], dict)):
+    if not isinstance(value, dict | list | tuple) or not value or (long and not isinstance(value[0], dict)):
         yield _compact(value)
         return
     inner, (opening, closing) = indent + "  ", "{}" if isinstance(value, dict) else "[]"

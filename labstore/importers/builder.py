@@ -25,7 +25,6 @@ _REASONS = {
     Use.LONG: "too many cells",
 }
 _MOST_SETTINGS = 2  # more rows of numbers than this above the headings are worth a warning
-_NO_LOSS = (_REASONS[Use.TEXT], _REASONS[Use.SUMMARY])
 
 
 class TableBuilder:
@@ -50,6 +49,7 @@ class TableBuilder:
         self._columns: dict[_Key, tuple[Heading, GrowingColumn]] = {}
         self._lines: list[Integers | range] = []
         self._rows, self._expected_rows = 0, expected_rows
+        self._has_full_summary = False
         self._restarts: list[int] = []
         self._titles: dict[int, str] = {}
 
@@ -107,11 +107,13 @@ class TableBuilder:
             self._first_left_out.setdefault(reason, int(lines[0]))
 
     def warnings(self) -> list[str]:
+        """A total with a number in every column may be a sample with a remark, and so is warned of."""
+        no_loss = [_REASONS[Use.TEXT], *([] if self._has_full_summary else [_REASONS[Use.SUMMARY]])]
         return [
             f"Left out as {reason}: {self._noun} {line}"
             + (f" and {self.left_out[reason] - 1} more." if self.left_out[reason] > 1 else ".")
             for reason, line in self._first_left_out.items()
-            if reason not in _NO_LOSS
+            if reason not in no_loss
         ]
 
     def table(self) -> RawTable | None:
@@ -166,6 +168,9 @@ class TableBuilder:
         uses = self.shape.uses(grid, len(self.headings))
         for use, reason in _REASONS.items():
             self.leave_out(reason, grid.lines[uses == use])
+        if len(summaries := np.flatnonzero(uses == Use.SUMMARY)):
+            cells = grid.matrix(summaries, self.shape.numeric[-1] + 1)[:, self.shape.numeric]
+            self._has_full_summary |= bool((cells == Content.NUMBER).all(axis=1).any())
         rows = np.flatnonzero(uses == Use.DATA)
         if self.is_astray:
             self.leave_out(OTHER_TABLE, grid.lines[rows])

@@ -9,7 +9,7 @@ from labstore.importers import limits
 from labstore.importers.grid import grid_of_text
 from labstore.importers.headings import is_familiar
 from labstore.importers.layout import SAMPLE_ROWS, Use, find_start, shape_of
-from labstore.importers.numbers import NUMBER, decimal_signs
+from labstore.importers.numbers import NUMBER, decimal_sign_in
 from labstore.importers.spaced import label_column
 from labstore.importers.table import Cells, matching, texts_of
 
@@ -81,6 +81,5 @@ def _rows_of_numbers(text: bytes, separator: str) -> float:
 
 def decimal_sign_of(columns: Sequence[Cells], separator: str) -> str | None:
     words = pa.concat_arrays([cells.words for cells in columns])
-    if signs := decimal_signs(words):
-        return signs.pop() if len(signs) == 1 else None
-    return "." if separator == "," and not matching(words, r"[-+\d]+,\d+").any() else None
+    commas_only_part = separator == "," and not matching(words, r"[-+\d]+,\d+").any()
+    return decimal_sign_in(words, "." if commas_only_part else None)

@@ -5,6 +5,7 @@ import re
 from labstore.importers.text import form_of
 
 _FOOTER_LINES = 60
+_MANY = 30
 
 
 def footer_start(text: bytes) -> int:
@@ -28,7 +29,8 @@ def without_cut_line(text: bytes, separator: str) -> bytes:
     forms = [other for other in forms if re.fullmatch(rb"0[0.,eE+]*", other)]
     if len(forms) < 3 or not re.fullmatch(rb"0[0.,eE+]*", form):
         return text
-    ends = {other.lstrip(b"0") for other in forms}
-    lost_decimals = len(ends) == 1 and len(form.lstrip(b"0")) < len(ends.pop())
+    ends = [len(other.lstrip(b"0")) for other in forms]
+    # Numbers may lose their trailing zeros, so it takes many that vary in length to show what is too short.
+    lost_decimals = (len(set(ends)) == 1 or len(ends) >= _MANY) and len(form.lstrip(b"0")) < min(ends)
     lost_digits = not form.strip(b"0") and all(other.startswith(form + b"0") for other in forms)
     return text[: -len(last)] if lost_decimals or lost_digits or form[-1:] in b"eE+" else text

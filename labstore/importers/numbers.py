@@ -46,14 +46,10 @@ def _evidence(words: Texts) -> tuple[dict[str, Flags], Flags]:
     return {".": point & ~comma, ",": comma & ~point}, point & comma & matching(words, ".*[.,].*")
 
 
-def decimal_signs(words: Texts) -> set[str]:
-    """The decimal signs that some of the words must have."""
-    return {sign for sign, only in _evidence(words)[0].items() if only.any()}
-
-
-def decimal_sign_in(words: Texts) -> str | None:
-    """The one that the words show, unless they show none or both."""
-    return signs.pop() if len(signs := decimal_signs(words)) == 1 else None
+def decimal_sign_in(words: Texts, usual: str | None = None) -> str | None:
+    """The one that some of the words must have: `usual` if they show neither, and None if both."""
+    signs = [sign for sign, only in _evidence(words)[0].items() if only.any()] or [usual]
+    return signs[0] if len(signs) == 1 else None
 
 
 def as_plain_numbers(cells: Cells, decimal: str | None) -> Cells | None:

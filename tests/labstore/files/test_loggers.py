@@ -138,6 +138,11 @@ def test_a_sections_mean_is_no_reading(read, start):
     assert (values(data, "mu"), data.rows_left_out) == ([0.4, 0.3], {"a total or a mean": 1})
 
 
+def test_a_row_that_may_be_a_sample_with_a_remark_is_not_left_out_in_silence(read):
+    data = read("Remark,Time [s],Load [N]\n,0,50\nmax,1,60\n,2,50\n")
+    assert data.warnings == ["Left out as a total or a mean: line 3."]
+
+
 def test_a_mean_is_left_out_deep_in_a_long_file(read, monkeypatch):
     monkeypatch.setattr(text, "FIRST_PIECE_BYTES", 2**13)
     monkeypatch.setattr(text, "PIECE_BYTES", 2**13)

@@ -125,6 +125,14 @@ def test_a_damaged_row_is_left_out_and_named(read, last, reason):
     assert (data.rows_left_out, data.warnings) == ({reason: 1}, [f"Left out as {reason}: line 6."])
 
 
+@pytest.mark.parametrize(
+    ("last", "left_out"), [("0", {"cut short": 1}), ("0.4", {"cut short": 1}), ("0.41", {})]
+)
+def test_a_cut_shows_among_numbers_that_vary_in_length(read, last, left_out):
+    rows = "".join(f"{second},{('0.412', '0.41')[second % 2]}\n" for second in range(40))
+    assert read(f"Time [s],mu\n{rows}40,{last}").rows_left_out == left_out
+
+
 @pytest.mark.parametrize("marker", ["n/a", "#DIV/0!", "---", "OVF", "-9999", "9.9E37", "inf"])
 def test_a_marker_for_no_value_is_no_number(read, marker):
     data = read(PLAIN.replace("21.0", marker))
