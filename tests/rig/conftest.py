@@ -1,3 +1,4 @@
+import gc
 from contextlib import ExitStack
 from pathlib import Path
 from tempfile import mkdtemp
@@ -13,6 +14,8 @@ from tests.rig.benches import Bench, wiring
 def bench(tmp_path, monkeypatch):
     """Call it to get an emulated bench. It ends with the test, and so does any run on it."""
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+    gc.collect()
+    gc.freeze()  # sweeping all that earlier tests have left would halt the emulator for up to seconds
     with precedence(), ExitStack() as running:
 
         def start(text=None, machine="chase", **options):

@@ -3,6 +3,7 @@
 import gc
 import multiprocessing
 import os
+import signal
 import sys
 import threading
 from importlib import import_module
@@ -42,6 +43,8 @@ def _main(arguments, environment, folder):
     os.environ.update(environment)
     for name, descriptor in (("out", 1), ("err", 2)):
         os.dup2(os.open(folder / f"{name}.txt", os.O_WRONLY | os.O_CREAT | os.O_TRUNC), descriptor)
+    if sys.platform != "win32":
+        signal.signal(signal.SIGHUP, signal.SIG_DFL)  # even if the tests were started with nohup
     sys.argv = ["frictionbench", *arguments]
     import_module("ui.cli.main").main()
 
