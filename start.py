@@ -65,7 +65,9 @@ def main(arguments: "list[str]") -> int:
     first = arguments[0] if arguments else ""
     install(EXTRAS.get(first, ""))
     if first == "test":
-        return hand_over([PYTHON, "-m", "pytest", "--numprocesses", "auto", *arguments[1:]], ROOT)
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already fill every core
+        pytest = [PYTHON, "-m", "pytest", "--numprocesses", "auto", "--dist", "worksteal"]
+        return hand_over([*pytest, *arguments[1:]], ROOT)
     if first == "package":
         return hand_over([PYTHON, str(ROOT / ".ci" / "check_package.py")])
     if first == "lint":

@@ -76,5 +76,5 @@ def sheet(mu=true_mu):
 
 
 def saved(table, folder, name="log.csv"):
-    table.to_csv(folder / name, index=False, float_format="%.5f")
+    table.round(5).to_csv(folder / name, index=False)
     return folder / name

@@ -97,7 +97,7 @@ class Log:
 
 def write(folder, table, procedure="stops", without=(), extra="", **tables):
     """The paths of the log and of its setup file."""
-    table.to_csv(folder / "log.csv", index=False, float_format="%.5f")
+    table.round(5).to_csv(folder / "log.csv", index=False)
     chosen = [text for name, text in (TABLES | tables).items() if name not in without]
     text = "\n".join([f'procedure = "{procedure}"', *chosen, extra])
     (folder / "setup.toml").write_text(text, encoding="utf-8")
