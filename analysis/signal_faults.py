@@ -160,9 +160,10 @@ def ever_holds(values: Floats) -> bool:
     return bool(held.any())
 
 
-def flat_lines(values: Floats, may_rest: Flags, *, counted: bool = False) -> list[slice]:
+def flat_lines(values: Floats, may_rest: Flags, leaps: Flags, *, counted: bool = False) -> list[slice]:
     """Where a channel that was noisy holds one value. It may do so in the rows of `may_rest`.
 
+    A steep rise hides the noise, but then the line ends at one of the `leaps`, which the channel cannot make.
     A `counted` one, such as an encoder's speed, hops among a few values and then rightly settles on one.
     """
     held = (values[1:] == values[:-1]) & ~may_rest[1:]
@@ -173,7 +174,7 @@ def flat_lines(values: Floats, may_rest: Flags, *, counted: bool = False) -> lis
     levels = 1 + (np.diff(np.sort(beside), axis=1) > 0).sum(axis=1)
     lively = (levels >= (_NEARBY if counted else 6)) & ((np.diff(beside, axis=1) == 0).mean(axis=1) < 0.35)
     pairs = zip(runs[lively].tolist(), beside[lively], strict=True)
-    return [slice(start, last + 1) for (start, last), near in pairs if _is_noisy(near, 0.25)]
+    return [slice(start, last + 1) for (start, last), near in pairs if leaps[last] or _is_noisy(near, 0.25)]
 
 
 def missing(values: Floats) -> list[slice]:

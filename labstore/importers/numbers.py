@@ -48,8 +48,8 @@ def _evidence(words: Texts) -> tuple[dict[str, Flags], Flags]:
 
 def decimal_sign_in(words: Texts, usual: str | None = None) -> str | None:
     """The one that some of the words must have: `usual` if they show neither, and None if both."""
-    signs = [sign for sign, only in _evidence(words)[0].items() if only.any()] or [usual]
-    return signs[0] if len(signs) == 1 else None
+    signs = [sign for sign, only in _evidence(words)[0].items() if only.any()]
+    return None if len(signs) > 1 else next(iter(signs), usual)
 
 
 def as_plain_numbers(cells: Cells, decimal: str | None) -> Cells | None:

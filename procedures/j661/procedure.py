@@ -5,11 +5,9 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from analysis.events import sample_interval
 from labstore.exhibits import Fact, Phrase
 from labstore.kinds import PERCENT, RATIO, TIME
 from labstore.roles import Role
-from labstore.signals import Signals
 from labstore.source import Data, Source
 from labstore.units import Quantity
 from procedures.audit.applications import Log, section_named
@@ -17,9 +15,10 @@ from procedures.audit.ending import is_unfinished
 from procedures.audit.schedule import audit
 from procedures.findings import Deviation, Findings, Study, merged_by_title
 from procedures.j661.code import HOT_POINTS, NORMAL_POINTS, class_range, decimals_for, letter
+from procedures.j661.doubts import friction_offset, impossible_friction, read_in_a_fault
 from procedures.j661.exhibits import overview, plot_sheet, tables
 from procedures.j661.figures import Loss, fade_and_recovery, losses, mean_at
-from procedures.j661.readings import Basis, Readings, is_possible, read_log
+from procedures.j661.readings import Basis, Readings, read_log
 from procedures.j661.schedule import FADE_BEFORE, POINTS, PREPARATION, SECTIONS, J661Parameters, schedule
 from procedures.j661.sheet import load_deviations, read_sheet, with_typed_mu, without_summary
 from procedures.j661.studies import studies_of
@@ -27,7 +26,7 @@ from procedures.procedure import Plan, Procedure
 from procedures.sliding import load_sliding, without_gaps, without_glitches
 from procedures.steps.groups import section_title
 from procedures.studies.common import known_quantity, percent
-from procedures.studies.signals import faults_in, signal_checks
+from procedures.studies.signals import signal_checks
 
 METHOD = (
     "Mu is the friction force over the load. An application is read at its end, and a fade point as the drum "
@@ -88,10 +87,10 @@ def _evaluate_log(source: Source, data: Data, plan: Plan[J661Parameters]) -> Fin
         *checked.deviations,
         *_long_pauses(checked.log, plan.parameters.longest_pause),
         *_missing_points(readings, reported),
-        *_impossible_friction(readings),
-        *(_read_in_a_fault(signals, readings, plan.parameters) if faults.warnings else ()),
+        *impossible_friction(readings),
+        *(read_in_a_fault(signals, readings, plan.parameters) if faults.warnings else ()),
     ]
-    warnings = list(checked.warnings)
+    warnings: list[Phrase] = [*checked.warnings, *friction_offset(checked.log, plan.parameters)]
     assumed = [role.label for role in source.setup.constants if role in (Role.NORMAL_FORCE, Role.SPEED)]
     if assumed:
         warnings.append(f"The {' and '.join(assumed)} came from the setup file, and so could not be audited.")
@@ -116,30 +115,6 @@ def _missing_points(readings: Readings, reported: set[str]) -> Iterator[Deviatio
         if missing and section not in reported:
             message = f"There is no reading at {', '.join(missing)} °F, which the friction code needs."
             yield Deviation("reading", message, section, unfinished=True)
-
-
-def _impossible_friction(readings: Readings) -> Iterator[Deviation]:
-    """A dead sensor or a wrong unit would otherwise earn a C or an H."""
-    for reading in readings.all:
-        if not is_possible(reading.mu):
-            message = f"A mu of {reading.mu:.3g} cannot be right. Check the friction sensor and its unit."
-            yield Deviation("reading", message, reading.section, reading.time, unfinished=True)
-            return
-
-
-def _read_in_a_fault(signals: Signals, readings: Readings, p: J661Parameters) -> Iterator[Deviation]:
-    """A fault too long to be read past must not pass into the code with only a warning."""
-    reach = p.reading_window.value / 2 + sample_interval(signals.time)
-    faults = list(faults_in(signals, Role.FRICTION_FORCE))
-    for section, point in NORMAL_POINTS + HOT_POINTS:
-        reading = readings.at(section, point)
-        if reading is None or (time := reading.time) is None:
-            continue
-        if fault := next((words for words, start, end in faults if start - reach < time < end + reach), None):
-            message = (
-                f"The friction force has {fault} at the reading for {point} °F, which the code rests on."
-            )
-            yield Deviation("reading", message, section, time)
 
 
 def _findings(

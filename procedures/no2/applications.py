@@ -69,7 +69,7 @@ def _running_up(signals: Signals) -> NDArray[np.intp]:
     speed, torque = np.abs(signals[Role.SPEED][rows]), np.abs(signals[Role.TORQUE][rows])
     rises = np.diff(speed) > _RUN_UP_GAIN
     is_free = (speed > _RUN_UP_SPEED) & (torque < LEAST_SHARE * np.fmax.reduce(torque, initial=0.0))
-    return rows[1:-1][rises[:-1] & rises[1:] & is_free[1:-1]]
+    return rows[1:-1].compress(rises[:-1] & rises[1:] & is_free[1:-1])
 
 
 @dataclass(frozen=True, eq=False)

@@ -109,7 +109,8 @@ def _faults_of(
     jumps += [slice(row, row + 1) for row in at_release if row not in known and np.isfinite(values[row])]
     flats = []
     if find.ever_holds(values):
-        flats = find.flat_lines(values, _may_rest(signals, role, size), counted=role in _SPEEDS)
+        may_rest, leaps = _may_rest(signals, role, size), _impossible_leaps(signals, role)
+        flats = find.flat_lines(values, may_rest, leaps, counted=role in _SPEEDS)
     for fault, stretches in ((Fault.SPIKE, jumps), (Fault.FLAT_LINE, flats)):
         yield fault, [rows for rows in stretches if values[rows].any()]
         yield Fault.DROPOUT, [rows for rows in stretches if not values[rows].any()]
@@ -151,6 +152,15 @@ def _may_rest(signals: Signals, role: Role, size: float) -> Flags:
     if role in _FRICTIONS and any(effort in signals for effort in _EFFORTS):
         resting &= ~(_active(signals, _EFFORTS) & _active(signals, _SPEEDS))
     return resting
+
+
+def _impossible_leaps(signals: Signals, role: Role) -> Flags:
+    """The rows after which a temperature jumps, with no pause in the log to explain it."""
+    leaps = np.zeros(len(signals), dtype=bool)
+    if role in _TEMPERATURES:
+        steps, changes = np.diff(signals.time), np.abs(np.diff(signals[role]))
+        leaps[1:-1] = (changes[1:] > LEAST_TEMPERATURE_SPIKE) & (steps[1:] < 2 * steps[:-1])
+    return leaps
 
 
 def _is_real(signals: Signals, role: Role, rows: slice) -> bool:

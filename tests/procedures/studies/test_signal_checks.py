@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from labstore.exhibits import text_of
 from labstore.opening import open_source
 from labstore.roles import Role
 from labstore.signals import Signals
@@ -162,6 +163,23 @@ def test_a_code_that_rests_on_a_longer_spike_is_not_conforming(tmp_path):
     (deviation,) = evaluate(chase_logs.saved(log, tmp_path), "j661").deviations
     assert (deviation.section, deviation.unfinished) == ("second_fade", False)
     assert "has a spike at the reading for 300 °F" in deviation.message
+
+
+def test_a_friction_zero_that_drifts_is_warned_of(tmp_path):
+    log = chase_logs.log(noise=0.1)
+    log["Friction force [lbf]"] += np.minimum(log["Time [s]"] / 1000, 4.5)  # 3 % of 150 lbf
+    (warning,) = evaluate(chase_logs.saved(log, tmp_path), "j661").warnings
+    assert "reads 20" in text_of(warning)
+    assert "may be off by 0.030" in text_of(warning)
+
+
+def test_a_temperature_that_sticks_in_a_steep_rise_is_a_flat_line():
+    time = np.arange(300.0)
+    temperature = 100 + time / 2 + np.random.default_rng(0).normal(0, 0.02, 300)
+    temperature[100:150] = temperature[100]
+    assert faults({Role.TIME: time, Role.TEMPERATURE: temperature}) == {("temperature", "flat_line"): [100]}
+    time[150:] += 60  # it warmed while nothing was logged
+    assert ("temperature", "flat_line") not in faults({Role.TIME: time, Role.TEMPERATURE: temperature})
 
 
 def test_an_encoder_that_settles_on_one_count_has_not_stuck():
