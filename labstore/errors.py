@@ -1,5 +1,6 @@
 """The one error that is the user's to mend."""
 
+import sys
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -18,3 +19,9 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     if nearest := get_close_matches(word.lower(), choices, n=1):
         return f'Did you mean "{nearest[0]}"?'
     return f"Choose from: {', '.join(choices)}." if choices else "There is none to choose from."
+
+
+def how_to_install(extra: str) -> str:
+    """It names this very Python, as any other's pip would look for a stranger's package of the same name."""
+    python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
+    return f'Install it with: {python} -m pip install "frictionbench[{extra}]"'

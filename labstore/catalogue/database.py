@@ -16,6 +16,7 @@ from sqlalchemy.exc import ArgumentError, DBAPIError
 from sqlmodel import Session
 
 from labstore.catalogue.address import VARIABLE, CatalogueError, chosen_url, default_file
+from labstore.errors import how_to_install
 
 SCHEMA = "0001"  # the newest migration. Knowing it here spares every command the import of Alembic.
 
@@ -184,9 +185,7 @@ def _engine(url: URL) -> Engine:
     try:
         return create_engine(url, poolclass=NullPool)
     except ImportError as error:
-        raise CatalogueError(
-            'PostgreSQL needs an extra. Install it with: pip install "frictionbench[postgres]"'
-        ) from error
+        raise CatalogueError(f"PostgreSQL needs an extra. {how_to_install('postgres')}") from error
 
 
 def _prepare_sqlite(connection: sqlite3.Connection, _: object) -> None:

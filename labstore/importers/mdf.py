@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from labstore.errors import InputError
+from labstore.errors import InputError, how_to_install
 from labstore.importers import limits
 from labstore.importers.dates import if_set
 from labstore.importers.headings import read_channel
@@ -23,9 +23,7 @@ def read_mdf(path: Path) -> RawFile:
     try:
         from asammdf import MDF
     except ImportError as error:
-        raise InputError(
-            f'{path}: reading MDF needs an extra. Install it with: pip install "frictionbench[mdf]"'
-        ) from error
+        raise InputError(f"{path}: reading MDF needs an extra. {how_to_install('mdf')}") from error
     logging.getLogger("asammdf").setLevel(logging.CRITICAL)  # it would print what it then raises
     with path.open("rb") as file, _opened(path, MDF, file) as document:
         sizes = [(len(group.channels), group.channel_group.cycles_nr) for group in document.groups]

@@ -9,10 +9,10 @@ from importlib.util import find_spec
 from io import BytesIO
 from pathlib import Path
 
-from labstore.errors import InputError
+from labstore.errors import InputError, how_to_install
 
 PASSWORD = "FRICTIONBENCH_CERTIFICATE_PASSWORD"
-INSTALL = 'Signatures need an extra. Install it with: pip install "frictionbench[signing]"'
+INSTALL = f"Signatures need an extra. {how_to_install('signing')}"
 
 
 @dataclass(frozen=True)
