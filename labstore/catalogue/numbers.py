@@ -8,7 +8,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from labstore.home import recordings_folder
+from labstore.errors import InputError
+from labstore.home import mounted_recordings_folder, recordings_folder
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,8 @@ class Number:
         return os.access(_marks() / str(self), os.F_OK)  # unlike Path.exists, it raises nothing
 
     def mark_as_given(self) -> None:
-        with suppress(OSError):  # the report is issued all the same
+        with suppress(OSError, InputError):  # the report is issued all the same
+            mounted_recordings_folder()
             _marks().mkdir(parents=True, exist_ok=True)
             (_marks() / str(self)).touch()
 

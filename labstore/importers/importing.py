@@ -9,7 +9,7 @@ from pathlib import Path
 
 from labstore.errors import InputError
 from labstore.files import sha256_of, sync_folder
-from labstore.home import recordings_folder
+from labstore.home import mounted_recordings_folder
 from labstore.importers import limits
 from labstore.importers.held import Imported, imported_in, with_imported
 from labstore.opening import SetupGiven, locate, open_recording, setup_tables, stored_setup_warnings
@@ -49,7 +49,7 @@ def import_file(name: str | Path, setup: SetupGiven = None, out: Path | None = N
     # To the microsecond, so that files with no date keep the order in which they were imported.
     started = held.manifest.started if original.dated else datetime.now().astimezone()
     manifest = with_imported(held.manifest, original, id=new_run_id(), setup=setup_now, started=started)
-    folder = out or recordings_folder() / manifest.id
+    folder = out or mounted_recordings_folder() / manifest.id
     require_free_folder(folder)
     scratch = folder.absolute().with_name(f".{secrets.token_hex(4)}.part")
     try:

@@ -11,7 +11,7 @@ from analysis.models.brakes import brake_from
 from labstore.catalogue import waiting
 from labstore.errors import InputError
 from labstore.files import storable
-from labstore.home import recordings_folder
+from labstore.home import mounted_recordings_folder
 from labstore.opening import stored_setup_warnings
 from labstore.recording.format import MANIFEST, new_run_id
 from labstore.recording.writer import require_free_folder
@@ -86,7 +86,7 @@ class RunRequest:
         tables = self._recorded_setup(tables, simulator)
         rig.spec = rig.spec.model_copy(update={"setup": merge_setups(rig.spec.setup, tables)})
         run_id = new_run_id()
-        folder = folder or recordings_folder() / run_id
+        folder = folder or mounted_recordings_folder() / run_id
         require_free_folder(folder)
         calibrations = in_force(rig)
         rig.corrections = dict(calibrations.corrections)

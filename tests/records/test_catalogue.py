@@ -117,6 +117,15 @@ def test_benches_may_mount_the_shared_folder_anywhere(tmp_path, monkeypatch):
     assert find_run("a").folder == run_folder("a") == tmp_path / "there" / "2026" / "a"
 
 
+def test_nothing_is_recorded_in_place_of_a_share_that_is_not_mounted(tmp_path, monkeypatch):
+    monkeypatch.setenv("FRICTIONBENCH_RECORDINGS", str(tmp_path / "mount" / "recordings"))
+    (tmp_path / "log.csv").write_text("Time [s],mu\n0,0.4\n1,0.4\n")
+    for command in (["run", "drag", "--rig", "sim:chase", "--yes"], ["import", tmp_path / "log.csv"]):
+        refused = call(*command)
+        assert (refused.status, "Mount it" in refused.err) == (2, True)
+    assert not (tmp_path / "mount").exists()
+
+
 def test_reindexing_follows_a_move_and_goes_on_past_a_bad_recording(tmp_path):
     enter_run(recorded(tmp_path / "old" / "a"))
     for name in "bc":
