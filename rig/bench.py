@@ -87,9 +87,8 @@ class Rig:
 
     def close_device(self, device: Device) -> None:
         watchdog_time = max(spec.watchdog_time or 0.0 for spec in self.spec.devices.values())
-        with suppress(
-            Exception
-        ):  # the outputs have been dealt with, and how the run ended must still be told
+        # The outputs have been dealt with, and how the run ended must still be told.
+        with suppress(Exception):
             within(CLOSING_TIME + watchdog_time, device.close)
 
     def record(self) -> dict[str, Any]:
