@@ -51,8 +51,8 @@ def evaluate_j661(source: Source, plan: Plan[J661Parameters]) -> Findings:
     if Role.TIME in data.signals:
         return _evaluate_log(source, data, plan)
     data = without_summary(data)
-    readings, warnings = read_sheet(source, data, plan.parameters)
-    warnings.append("A log sheet shows no speed or timing, so the schedule could not be audited.")
+    readings, data = read_sheet(source, data, plan.parameters)
+    warnings = ["A log sheet shows no speed or timing, so the schedule could not be audited."]
     deviations = [*load_deviations(source, data, plan.parameters), *_missing_points(readings, set())]
     findings = _findings(source, data, readings, deviations, warnings, None, audited=False)
     return findings.joined_by(Study({"signal_faults": None}))

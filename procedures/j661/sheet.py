@@ -1,7 +1,9 @@
 """The readings of a typed log sheet: a table of section, temperature and mu, with no time."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from labstore.errors import InputError, suggestion
 from labstore.kinds import FORCE
 from labstore.roles import Role
 from labstore.source import Data, Source
-from labstore.units import Quantity
+from labstore.units import Floats, Quantity
 from procedures.audit.applications import section_named
 from procedures.findings import Deviation
 from procedures.j661.readings import Reading, Readings, is_possible
@@ -54,46 +56,56 @@ def load_deviations(source: Source, data: Data, p: J661Parameters) -> Iterator[D
             yield Deviation("load", message, section, None, wanted, measured)
 
 
-def read_sheet(source: Source, data: Data, p: J661Parameters) -> tuple[Readings, list[str]]:
-    """The readings, and any warnings."""
+def read_sheet(source: Source, data: Data, p: J661Parameters) -> tuple[Readings, Data]:
+    """The readings, and the data with an account of how they were taken."""
     if not data.marks:
         raise InputError(
             f"{source.path}: a J661 log needs a column for time, and a log sheet one for section. It has: "
             f"{', '.join(source.offered[:40])}. Name the one or the other in a setup file (--setup), under "
             '[channels]: time = "its heading", or section = "its heading".'
         )
-    signals, warnings = data.signals, []
-    if Role.MU in signals:
-        mu = signals[Role.MU]
-    elif Role.NORMAL_FORCE in signals:
-        mu = signals[Role.FRICTION_FORCE] / signals[Role.NORMAL_FORCE]
-    else:
-        mu = signals[Role.FRICTION_FORCE] / p.test_load.value
-        warnings.append(
-            f"The sheet gives no load. Mu was worked out with the test load, {p.texts['test_load']}."
-        )
-    if unlabelled := len(signals) - sum(mark.stop - mark.start for mark in data.marks):
+    if unlabelled := len(data.signals) - sum(mark.stop - mark.start for mark in data.marks):
         raise InputError(
             f"{source.path}: {unlabelled} rows name no section. Fill in the section on every row."
         )
-    readings = Readings()
+    mu, warnings = _mu_of(data, p)
+    readings, seen, empty = Readings(), Counter[str](), []
     for section, row in _rows(source, data):
-        if section in PREPARATION or math.isnan(mu[row]):
+        if section in PREPARATION:
             continue
-        temperature = float(signals[Role.TEMPERATURE][row])
+        seen[section] += 1
+        if math.isnan(mu[row]):
+            empty.append(f"row {row + 1} of the table ({section})")
+            continue
+        temperature = float(data.signals[Role.TEMPERATURE][row])
         place = f"{source.path}, row {row + 1} of the table ({section})"
         if not is_possible(mu[row]):
             raise InputError(f"{place}: a mu of {mu[row]:g} cannot be right. Check the cell and its unit.")
         if section in CYCLING:
-            number = len(readings.of(section)) + 1
             known = None if math.isnan(temperature) else temperature
-            readings.all.append(Reading(section, float(mu[row]), None, number, known))
+            readings.all.append(Reading(section, float(mu[row]), None, seen[section], known))
             continue
         point = _point(section, temperature, p.start_tolerance.value, place)
         if readings.at(section, point):
             raise InputError(f"{place}: a second reading at {point} °F. Keep one of them.")
         readings.all.append(Reading(section, float(mu[row]), point, None, temperature))
-    return readings, warnings
+    if empty:
+        more = f" and {len(empty) - 1} more" if empty[1:] else ""
+        warnings.append(f"Left out for want of a mu: {empty[0]}{more}.")
+        data = replace(data, rows_left_out={**data.rows_left_out, "no value for mu": len(empty)})
+    return readings, replace(data, warnings=[*data.warnings, *warnings])
+
+
+def _mu_of(data: Data, p: J661Parameters) -> tuple[Floats, list[str]]:
+    """Of each row, and any warning."""
+    signals = data.signals
+    if Role.MU in signals:
+        return signals[Role.MU], []
+    if Role.NORMAL_FORCE in signals:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return signals[Role.FRICTION_FORCE] / signals[Role.NORMAL_FORCE], []
+    warning = f"The sheet gives no load. Mu was worked out with the test load, {p.texts['test_load']}."
+    return signals[Role.FRICTION_FORCE] / p.test_load.value, [warning]
 
 
 def _rows(source: Source, data: Data) -> Iterator[tuple[str, int]]:
@@ -101,7 +113,8 @@ def _rows(source: Source, data: Data) -> Iterator[tuple[str, int]]:
         section = section_named(mark.label, SECTIONS)
         if section is None:
             raise InputError(
-                f'{source.path}: "{mark.label}" is no J661 section. {suggestion(mark.label, SECTIONS)}'
+                f'{source.path}, row {mark.start + 1} of the table: "{mark.label}" is no J661 section. '
+                f"{suggestion(mark.label, SECTIONS)}"
             )
         yield from ((section, row) for row in range(mark.start, mark.stop))
 

@@ -173,7 +173,7 @@ def test_a_sheet_that_lacks_a_point_gets_no_code(judge):
         ("Temperature [F]", 275, "none of this section's points"),
         ("mu", 41.0, "cannot be right"),
         ("mu", 0.0, "cannot be right"),
-        ("Section", "frist_fade", 'Did you mean "first_fade"'),
+        ("Section", "frist_fade", 'row 2 .*Did you mean "first_fade"'),
     ],
 )
 def test_a_slip_of_the_pen_on_a_sheet_is_named(judge, column, value, complaint):
@@ -181,6 +181,21 @@ def test_a_slip_of_the_pen_on_a_sheet_is_named(judge, column, value, complaint):
     table.loc[1, column] = value
     with pytest.raises(InputError, match=complaint):
         judge(table)
+
+
+def test_a_sheet_s_empty_mu_is_counted_and_keeps_its_application_s_number(judge):
+    table = sheet()
+    table.loc[1, "mu"] = np.nan
+    for mu in (0.41, np.nan, 0.43):
+        table.loc[len(table)] = ["final_baseline", 200, mu]
+    evaluation = judge(table)
+    assert evaluation.results["hot_mu"] == pytest.approx(HOT_MU)
+    assert evaluation.findings.data.rows_left_out == {"no value for mu": 2}
+    assert "Left out for want of a mu: row 2 of the table (first_fade) and 1 more." in evaluation.warnings
+    assert [(r["application"], r["mu"]) for r in evaluation.results["readings"][-2:]] == [
+        (1, 0.41),
+        (3, 0.43),
+    ]
 
 
 def test_a_sheet_with_mu_and_a_force_is_read_by_its_mu(judge):
