@@ -71,14 +71,14 @@ def read_sheet(source: Source, data: Data, p: J661Parameters) -> tuple[Readings,
     mu, warnings = _mu_of(data, p)
     readings, seen, empty = Readings(), Counter[str](), []
     for section, row in _rows(source, data):
+        seen[section] += 1
         if section in PREPARATION:
             continue
-        seen[section] += 1
+        in_table = f"row {row + 1} of the table ({section})"
         if math.isnan(mu[row]):
-            empty.append(f"row {row + 1} of the table ({section})")
+            empty.append(in_table)
             continue
-        temperature = float(data.signals[Role.TEMPERATURE][row])
-        place = f"{source.path}, row {row + 1} of the table ({section})"
+        place, temperature = f"{source.path}, {in_table}", float(data.signals[Role.TEMPERATURE][row])
         if not is_possible(mu[row]):
             raise InputError(f"{place}: a mu of {mu[row]:g} cannot be right. Check the cell and its unit.")
         if section in CYCLING:
@@ -92,8 +92,9 @@ def read_sheet(source: Source, data: Data, p: J661Parameters) -> tuple[Readings,
     if empty:
         more = f" and {len(empty) - 1} more" if empty[1:] else ""
         warnings.append(f"Left out for want of a mu: {empty[0]}{more}.")
-        data = replace(data, rows_left_out={**data.rows_left_out, "no value for mu": len(empty)})
-    return readings, replace(data, warnings=[*data.warnings, *warnings])
+    unread = {"no value for mu": len(empty), "burnish or reseat": sum(seen[name] for name in PREPARATION)}
+    left_out = {**data.rows_left_out, **{reason: count for reason, count in unread.items() if count}}
+    return readings, replace(data, rows_left_out=left_out, warnings=[*data.warnings, *warnings])
 
 
 def _mu_of(data: Data, p: J661Parameters) -> tuple[Floats, list[str]]:

@@ -183,14 +183,15 @@ def test_a_slip_of_the_pen_on_a_sheet_is_named(judge, column, value, complaint):
         judge(table)
 
 
-def test_a_sheet_s_empty_mu_is_counted_and_keeps_its_application_s_number(judge):
+def test_a_sheet_s_unread_rows_are_counted_and_applications_keep_their_numbers(judge):
     table = sheet()
+    table.loc[len(table)] = ["burnish", 200, 0.3]
     table.loc[1, "mu"] = np.nan
     for mu in (0.41, np.nan, 0.43):
         table.loc[len(table)] = ["final_baseline", 200, mu]
     evaluation = judge(table)
     assert evaluation.results["hot_mu"] == pytest.approx(HOT_MU)
-    assert evaluation.findings.data.rows_left_out == {"no value for mu": 2}
+    assert evaluation.findings.data.rows_left_out == {"no value for mu": 2, "burnish or reseat": 1}
     assert "Left out for want of a mu: row 2 of the table (first_fade) and 1 more." in evaluation.warnings
     assert [(r["application"], r["mu"]) for r in evaluation.results["readings"][-2:]] == [
         (1, 0.41),
