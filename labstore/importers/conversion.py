@@ -20,7 +20,7 @@ from labstore.importers.quantities import in_si
 from labstore.importers.restarts import usual_interval
 from labstore.importers.sections import carried_down, labels_of
 from labstore.importers.table import RawTable
-from labstore.importers.timeline import Timeline, time_column, timeline_of
+from labstore.importers.timeline import Timeline, holes_in, time_column, timeline_of
 from labstore.recording.format import Channel, Event, Manifest, Origin, Stream
 from labstore.roles import Role
 from labstore.setupfile import Setup
@@ -69,6 +69,7 @@ def _converted(columns: ColumnMap, *, everything: bool) -> HeldRecording:
         table = next((c.found.table for c in read if c.channel.role), None) or max(file.tables, key=len)
         timelines[table] = Timeline(np.arange(float(len(table))), slice(None), "", "", [])
     _note_untimed(columns, imported, [column for column in read if column.found.table not in timelines])
+    _note_holes(imported, read, timelines)
     events = []
     if section and section.table in timelines:
         labels = carried_down(labels, len(section.table), timed=timed)
@@ -155,6 +156,15 @@ def _note_untimed(columns: ColumnMap, imported: Imported, untimed: list[_Column]
             )
         else:
             imported.warnings.append(f"Channel {cause}")
+
+
+def _note_holes(imported: Imported, read: list[_Column], timelines: dict[RawTable, Timeline]) -> None:
+    with_roles = {column.found.table for column in read if column.channel.role} & set(timelines)
+    for table in with_roles if len(with_roles) > 1 else ():
+        if remark := holes_in(timelines[table], [timelines[other] for other in with_roles - {table}]):
+            for column in read:
+                if column.found.table is table and (role := column.channel.role):
+                    imported.columns[role].warnings.append(f"Column {column.found.column.title} {remark}.")
 
 
 def _section_events(labels: list[tuple[int, str]], timeline: Timeline) -> Iterator[Event]:

@@ -1,6 +1,6 @@
 """A table's time in seconds, never running backwards."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +18,8 @@ _CLOCK_UNIT = "clock"
 _HOUR = 3600.0
 _LAST_ROWS = 10_000
 _LONGEST_INTERVAL = _HOUR  # a log that is slower than this more likely has the wrong unit
+_HOLE = 10  # of a clock's usual intervals
+_SAME_RATE = 1.05  # as the ratio of two intervals
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +86,25 @@ def timeline_of(columns: ColumnMap, found: Found, changes: Sequence[int]) -> Tim
             'Give the true rate in the setup file, under [file], as in: sample_rate = "1 Hz"'
         )
     return Timeline(time, rows, found.column.name, unit, warnings)
+
+
+def holes_in(timeline: Timeline, others: Iterable[Timeline]) -> str | None:
+    """A remark on the times that a clock skips while a faster one goes on, as an evaluation bridges them."""
+    time, own = timeline.time, usual_interval(timeline.time) or np.inf
+    rows = np.flatnonzero(np.diff(time) > _HOLE * own)
+    starts, ends, is_bridged = time[rows], time[rows + 1], np.zeros(len(rows), dtype=bool)
+    for other in others:
+        if (interval := usual_interval(other.time)) and interval <= own * _SAME_RATE:
+            within = np.searchsorted(other.time, ends) - np.searchsorted(other.time, starts, "right")
+            is_bridged |= within * interval > _HOLE * own
+    if not is_bridged.any():
+        return None
+    longest = int(((ends - starts) * is_bridged).argmax())
+    more = f", and in {count - 1} more stretches" if (count := int(is_bridged.sum())) > 1 else ""
+    return (
+        f"has no samples from {starts[longest]:g} to {ends[longest]:g} s{more}, while other channels go on. "
+        "Where it is read beside them, a straight line stands in"
+    )
 
 
 def _seconds(columns: ColumnMap, found: Found) -> tuple[Floats, str, list[str]]:

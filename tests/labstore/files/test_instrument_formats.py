@@ -43,6 +43,18 @@ def test_tdms_groups_with_their_own_rates_starts_and_scaling(read):
     ]
 
 
+@pytest.mark.parametrize("load_pauses_too", [False, True])
+def test_a_hole_in_a_slower_channel_is_not_bridged_in_silence(read, load_pauses_too):
+    def group(name, unit, step, pauses):
+        time = np.arange(0, 100, step)
+        time = time[(time <= 30) | (time >= 60)] if pauses else time
+        return [(name, "Time", time, {"unit_string": "s"}), (name, name, 20 + time, {"unit_string": unit})]
+
+    data = read(tdms([*group("Load", "N", 0.25, load_pauses_too), *group("Temp", "degC", 1.0, True)]))
+    told = ['Column "Temp" has no samples from 30 to 60 s']
+    assert [warning.partition(",")[0] for warning in data.warnings] == ([] if load_pauses_too else told)
+
+
 def test_tdms_with_a_time_channel_and_labels(read):
     stamps = START + np.array([0, 1, 3]) * np.timedelta64(1, "s")
     data = read(
