@@ -95,6 +95,7 @@ class Source:
     chunker: Chunker | None = field(default=None, repr=False)  # for a source that need not fit in memory
     tracer: Tracer | None = field(default=None, repr=False)
     reference: Path | None = None  # the other test that its setup names, where that was given by path
+    asked_for: set[str] = field(default_factory=set, repr=False)  # the names that `measured` was given
 
     @property
     def started(self) -> datetime | None:
@@ -142,11 +143,17 @@ class Source:
             f"It has: {', '.join(self.offered[:40])}. {mend}."
         )
 
-    def measured(self, name: str, kind: Kind) -> list[float]:
-        """An operator's measurement in SI, from the run or else the setup file. Empty if not taken."""
+    def taken_in_the_run(self, name: str) -> list[float]:
         for event in reversed(self.events):
             if event.kind == "measurement" and event.details["name"] == name and event.details["values"]:
                 return [float(value) for value in event.details["values"]]
+        return []
+
+    def measured(self, name: str, kind: Kind) -> list[float]:
+        """An operator's measurement in SI, from the run or else the setup file. Empty if not taken."""
+        self.asked_for.add(name)
+        if values := self.taken_in_the_run(name):
+            return values
         typed: Iterable[Any] = self.setup.measurements.get(name, [])
         try:
             return [parse(text, kind) for text in ([typed] if isinstance(typed, str) else typed)]

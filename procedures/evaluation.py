@@ -15,6 +15,7 @@ from labstore.source import Data, Source
 from procedures.audit.ending import ending_deviations
 from procedures.findings import Conformance, Deviation, Findings, conformance_of
 from procedures.judgement import Judgement, judge
+from procedures.measurements import unused_measurements
 from procedures.procedure import Plan
 from procedures.registry import built_in, built_in_names
 from procedures.scripts import is_script, plan_of
@@ -91,7 +92,9 @@ def evaluate_source(
 
 
 def evaluate_plan(source: Source, plan: Plan[Any]) -> Evaluation:
-    findings = plan.procedure.evaluate(source, plan).joined_by(beyond_the_twin(source))
+    source = replace(source, asked_for=set())
+    findings = plan.procedure.evaluate(source, plan)
+    findings = findings.joined_by(beyond_the_twin(source), unused_measurements(source))
     deviations = [*ending_deviations(source), *_modifications(plan), *findings.deviations]
     uncertainty = assess(source, plan, findings)
     return Evaluation(source, plan, with_uncertainty(findings, uncertainty), deviations, uncertainty)

@@ -1,5 +1,6 @@
-"""The measurements that a lab's own procedure asked for. No evaluation knows them, so they are listed."""
+"""The measurements that no evaluation reads: those of a lab's own procedure, and a setup's stray ones."""
 
+from labstore.errors import suggestion
 from labstore.exhibits import Cell, Chapter, Phrase, Scale, Table
 from labstore.recording.format import Event
 from labstore.source import Source
@@ -20,6 +21,21 @@ def measurements_taken(source: Source) -> Study:
     return Study(
         {"measurements": listed}, [Chapter("Measurements", [Table("", columns, rows)])] if rows else []
     )
+
+
+def unused_measurements(source: Source) -> Study:
+    """Those of the setup file, once `source` has been evaluated."""
+    typed, warnings = source.setup.measurements, []
+    for name in typed:
+        if source.taken_in_the_run(name):
+            cause = "the run took its own, and what was recorded stands."
+        elif name not in source.asked_for:
+            lacking = sorted(source.asked_for - set(typed))
+            cause = f"this evaluation reads none of that name. {suggestion(name, lacking) if lacking else ''}"
+        else:
+            continue
+        warnings.append(f'The setup\'s measurement "{name}" was not used: {cause}'.rstrip())
+    return Study({}, warnings=warnings)
 
 
 def _row(event: Event) -> list[Cell]:

@@ -7,6 +7,7 @@ from labstore.errors import InputError
 from labstore.exhibits import text_of
 from procedures.evaluation import evaluate
 from procedures.j661.code import letter
+from sample_data import sample
 from tests.chase_logs import HOT_MU, NORMAL_MU, log, saved, schedule, sheet, true_mu
 
 
@@ -153,6 +154,22 @@ def test_a_sheet_in_a_lab_s_own_words_with_its_summary(judge):
     assert evaluation.results["hot_mu"] == pytest.approx(HOT_MU)
     assert evaluation.results["readings"][-1]["section"] == "final_baseline"
     assert evaluation.findings.data.rows_left_out == {"the sheet's own summary": 1}
+
+
+def test_a_misspelt_measurement_is_named_with_the_one_that_is_lacking(tmp_path):
+    (setup := tmp_path / "setup.toml").write_text('[measurements]\nmass_intial = "9 g"\nmass_final = "8 g"')
+    evaluation = evaluate(saved(sheet(), tmp_path), "j661", setup)
+    assert evaluation.results["mass_loss_kg"] is None
+    (warning,) = (text for text in map(text_of, evaluation.warnings) if "was not used" in text)
+    assert '"mass_intial" was not used' in warning
+    assert 'Did you mean "mass_initial"?' in warning
+
+
+def test_a_setup_does_not_replace_a_run_s_own_measurement_and_is_told_so(tmp_path):
+    (setup := tmp_path / "setup.toml").write_text('[measurements]\nmass_final = "1 g"')
+    recorded, evaluation = (evaluate(sample("j661_organic"), setup=given) for given in (None, setup))
+    assert evaluation.results["mass_loss_kg"] == recorded.results["mass_loss_kg"]
+    assert '"mass_final" was not used: the run took its own' in text_of(evaluation.warnings[-1])
 
 
 def test_a_table_with_neither_time_nor_section_is_told_of_both(judge):
