@@ -102,8 +102,7 @@ class RigSpec(TomlTable):
             _require(output, self.outputs, place, "output")
             if self.outputs[output].enables:
                 raise InputError(f'{place}: "{output}" follows the outputs that it enables, not a loop.')
-        sensor = self.input_for(role)
-        if sensor is None or self.bounds(sensor)[1] == math.inf:
+        if not self.has_max_for(role):
             raise InputError(f"{place}: needs an input with that role, and a max for it in [limits].")
         try:
             if loop.on_off and role is not Role.TEMPERATURE:
@@ -147,6 +146,10 @@ class RigSpec(TomlTable):
 
     def input_for(self, role: Role) -> str | None:
         return next((name for name, channel in self.inputs.items() if channel.role is role), None)
+
+    def has_max_for(self, role: Role) -> bool:
+        sensor = self.input_for(role)
+        return sensor is not None and self.bounds(sensor)[1] < math.inf
 
     def bounds(self, name: str) -> tuple[float, float]:
         """An input's limits in SI, as the file states them."""

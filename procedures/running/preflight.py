@@ -5,6 +5,7 @@ from typing import Any
 
 from labstore.errors import InputError
 from labstore.exhibits import text_of
+from labstore.roles import Role
 from labstore.units import Quantity
 from procedures.procedure import Plan
 from procedures.steps.base import Step
@@ -41,3 +42,5 @@ def _step_problems(step: Step, spec: RigSpec) -> Iterator[str]:
     for switch in needs.switches:
         if switch not in spec.outputs:
             yield f'the rig has no output named "{switch}"'
+        elif switch == "heater" and not spec.has_max_for(Role.TEMPERATURE):
+            yield "the heater needs an input with the role temperature, and a max for it in [limits]"

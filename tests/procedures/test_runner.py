@@ -1,6 +1,7 @@
 import re
 from concurrent.futures import Future
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -188,6 +189,20 @@ def test_a_slip_in_the_brake_is_refused_before_the_run(tmp_path):
     (tmp_path / "setup.toml").write_text('[brake]\ntype = "caliper"\nefective_radius = "120 mm"', "utf-8")
     with pytest.raises(InputError, match='Did you mean "effective_radius"'):
         RunRequest("stops", "sim:dyno", setup=tmp_path / "setup.toml").prepare()
+
+
+def test_no_step_may_switch_on_a_heater_that_no_limit_would_trip(tmp_path):
+    text = re.sub(r"(?m)^temperature(\.on_off| = { min).*", "", rig_file("sim:chase").read_text("utf-8"))
+    (rig := tmp_path / "rig.toml").write_text(text, "utf-8")
+
+    def runner(step):
+        return Runner(replace(built_in("drag"), schedule=lambda _: [step]).plan(), load_rig(str(rig)))
+
+    drag = partial(Drag, load="300 N", speed="300 rpm", until=Elapsed("1 min"))
+    for step in (Set(heater=True), Heat("100 degC"), drag(heater=True)):
+        with pytest.raises(InputError, match=r"the heater needs .* a max for it in \[limits]"):
+            runner(step)
+    assert not runner(drag(heater=False)).has_begun
 
 
 def test_a_rig_that_can_give_no_mu_is_warned_of(tmp_path):
