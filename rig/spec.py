@@ -52,6 +52,7 @@ class RigSpec(TomlTable):
             self._check_limit(name)
         for role, loop in self.loops.items():
             self._check_loop(role, loop)
+        self._check_heaters()
         self._check_watchdogs()
         validate(Setup, self.setup, "[setup]")
         return self
@@ -115,6 +116,18 @@ class RigSpec(TomlTable):
                 raise InputError('its output is a switch. Give the period to pulse it in, such as "2 s".')
         except InputError as error:
             raise InputError(f"{place}: {error}") from error
+
+    def _check_heaters(self) -> None:
+        """An active-low line that is described by half would heat whenever it should not."""
+        heaters = {"heater"}
+        if loop := self.loops.get(Role.TEMPERATURE):
+            heaters |= set(loop.outputs) - {loop.on_off.cooler if loop.on_off else None}
+        for name, output in self.outputs.items():
+            if name in heaters and output.safe != output.range[0]:
+                raise InputError(
+                    f"outputs.{name}: it heats, so its safe value must be off, the first of its range. "
+                    'An active-low line has safe = "high" and range = ["high", "low"].'
+                )
 
     def _check_watchdogs(self) -> None:
         for name, device in self.devices.items():

@@ -54,6 +54,8 @@ def test_an_example_is_guarded_and_describes_its_simulated_machine(machine):
         ('safe = "0 V"', 'safe = "11 V"', "outside the output's range"),
         ('safe = "low"', "safe = 0", '"low" or "high"'),
         ('safe = "low"', 'safe = "high"', "its safe value must be off"),
+        ("range = [0, 120]", "range = [120, 0]", "outputs.heater: it heats, so its safe value must be off"),
+        ("safe = 0\n", "safe = 5\n", "outputs.heater: it heats, so its safe value must be off"),
         ("VOLT {value}", "VOLT", "give a command with {value}"),
         ("VOLT {value}", "VOLT {value}\\nOUTP ON", "a command is one line"),
         ('unit = "degC"', 'unit = "furlong"', "not a unit of temperature"),
