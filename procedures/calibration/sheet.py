@@ -15,12 +15,13 @@ from labstore.errors import InputError, suggestion
 from labstore.kinds import Kind
 from labstore.roles import Role
 from labstore.tomlfile import TomlTable, validate
-from labstore.units import parse
+from labstore.units import Quantity, parse
 from procedures.calibration.in_force import refresh_copy, today, wiring_of
 from rig.bench import Rig
 
 # The limits act on corrected values. A slope far from 1 is a wrong unit or scale, and would blind them.
 PLAUSIBLE_SLOPES = (0.8, 1.25)
+_LARGEST_SHIFT = 0.25  # of the range from zero to the limits. So would an offset, as of K for °C.
 _LARGEST_SHARE = 0.2
 
 
@@ -142,6 +143,12 @@ def _correction(sheet: Sheet, role: Role, rig: Rig) -> Correction:
                 f"{PLAUSIBLE_SLOPES[0]} to {PLAUSIBLE_SLOPES[1]} is plausible. Check the points' units, "
                 "the input's scale in the rig file, and that the points cover the range."
             )
+    shift = max(abs(true - read) for true, read in zip(reference, indicated, strict=True))
+    if rig.spec.has_max_for(role) and shift > _LARGEST_SHIFT * (max(span) - min(0.0, *span)):
+        raise InputError(
+            f"a point is {Quantity(shift, difference_kind(role))} off its reference, which would move the "
+            "input's limits as far. Check the points' units, and the input's scale in the rig file."
+        )
     return correction
 
 

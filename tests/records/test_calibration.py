@@ -66,6 +66,7 @@ def test_a_thermometers_uncertainty_is_a_difference():
     [
         ({"input": "friction"}, 'Did you mean "friction_force"'),
         ({"gain": 4.448}, "slope of 4.45"),
+        ({"points": points((400, 0), (600, 200))}, "400 N off its reference"),
         ({"points": points((0, 0), (100, 101), (200, 192)), "degree": 2}, "within the input's limits"),
         ({"points": points((5, 5), (5, 6))}, "2 different levels"),
         ({"points": points((0, 0), (1, 1), unit="")}, "point 1, indicated: .* no unit"),
