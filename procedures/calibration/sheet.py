@@ -19,9 +19,10 @@ from labstore.units import Quantity, parse
 from procedures.calibration.in_force import refresh_copy, today, wiring_of
 from rig.bench import Rig
 
-# The limits act on corrected values. A slope far from 1 is a wrong unit or scale, and would blind them.
+# The limits act on corrected values. A slope far from 1, or a large offset as of K for °C, is a wrong unit
+# or scale, and would blind them.
 PLAUSIBLE_SLOPES = (0.8, 1.25)
-_LARGEST_SHIFT = 0.25  # of the range from zero to the limits. So would an offset, as of K for °C.
+_LARGEST_SHIFT = 0.25  # of the range from zero to the limits
 _LARGEST_SHARE = 0.2
 
 
