@@ -123,7 +123,7 @@ class RigSpec(TomlTable):
         if loop := self.loops.get(Role.TEMPERATURE):
             heaters |= set(loop.outputs) - {loop.on_off.cooler if loop.on_off else None}
         for name, output in self.outputs.items():
-            if name in heaters and output.safe != output.range[0]:
+            if name in heaters and not output.is_off_when_safe:
                 raise InputError(
                     f"outputs.{name}: it heats, so its safe value must be off, the first of its range. "
                     'An active-low line has safe = "high" and range = ["high", "low"].'
@@ -138,7 +138,7 @@ class RigSpec(TomlTable):
                 _require(enabled, self.outputs, f"outputs.{name}.enables", "output")
                 if self.outputs[enabled].enables:
                     raise InputError(f'outputs.{name}.enables: list the outputs that "{enabled}" enables.')
-            if output.enables and output.safe != output.range[0]:
+            if output.enables and not output.is_off_when_safe:
                 raise InputError(f"outputs.{name}: it enables others, so its safe value must be off.")
         for name in self.without_watchdog:
             _require(name, self.outputs, "without_watchdog", "output")

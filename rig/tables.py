@@ -124,6 +124,10 @@ class OutputSpec(ChannelSpec):
         """Whether it can only be off or on."""
         return False
 
+    @property
+    def is_off_when_safe(self) -> bool:
+        return self.safe == self.range[0]
+
     def value_at(self, share: float) -> float:
         return self.range[0] + share * (self.range[1] - self.range[0])
 

@@ -159,12 +159,14 @@ def _note_untimed(columns: ColumnMap, imported: Imported, untimed: list[_Column]
 
 
 def _note_holes(imported: Imported, read: list[_Column], timelines: dict[RawTable, Timeline]) -> None:
-    with_roles = {column.found.table for column in read if column.channel.role} & set(timelines)
-    for table in with_roles if len(with_roles) > 1 else ():
-        if remark := holes_in(timelines[table], [timelines[other] for other in with_roles - {table}]):
-            for column in read:
-                if column.found.table is table and (role := column.channel.role):
-                    imported.columns[role].warnings.append(f"Column {column.found.column.title} {remark}.")
+    timed = {c.channel.role: c.found for c in read if c.channel.role and c.found.table in timelines}
+    tables = {found.table for found in timed.values()}
+    if len(tables) < 2:
+        return
+    remarks = {own: holes_in(timelines[own], [timelines[t] for t in tables - {own}]) for own in tables}
+    for role, found in timed.items():
+        if remark := remarks[found.table]:
+            imported.columns[role].warnings.append(f"Column {found.column.title} {remark}.")
 
 
 def _section_events(labels: list[tuple[int, str]], timeline: Timeline) -> Iterator[Event]:
